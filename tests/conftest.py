@@ -1,0 +1,38 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import pandas as pd
+import pytest
+
+from rvs_nb.data.simulation import simulate_experiment
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def reference(root):
+    return root / "tests" / "reference"
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    if not os.environ.get("RVS_NB_DATA"):
+        pytest.skip("set RVS_NB_DATA to the folder with the meat, olive oil and puree spectra")
+    return Path(os.environ["RVS_NB_DATA"])
+
+
+@pytest.fixture(scope="session")
+def meat(data_folder):
+    table = pd.read_csv(data_folder / "meat_nir.csv")
+    return table.drop(columns="label"), table["label"]
+
+
+@pytest.fixture
+def experiment():
+    return simulate_experiment()

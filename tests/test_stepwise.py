@@ -1,0 +1,85 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from rvs_nb import TBICSelector
+from rvs_nb.data.simulation import simulate_experiment
+
+
+def chosen(seed, **settings):
+    data = simulate_experiment(random_state=seed)
+    return TBICSelector(**settings).fit(data.X, data.y).selected_.tolist()
+
+
+def test_recovery_on_100_draws():
+    assert sum(chosen(seed) == [0, 1, 2] for seed in range(100)) >= 99
+
+
+@pytest.mark.parametrize("seed", [pytest.param(s, marks=[pytest.mark.slow] * (s >= 3)) for s in range(20)])
+def test_screening_changes_nothing(seed):
+    assert chosen(seed) == chosen(seed, screening=False)
+
+
+def test_the_swap_frees_the_greedy_trap(reference):
+    X = pd.read_csv(reference / "greedy_trap.csv")
+    y = X.pop("label")
+    assert TBICSelector(model="VVV", swap=False).fit(X, y).selected_.tolist() == [0, 1, 5]
+    fit = TBICSelector().fit(X, y)
+    assert fit.selected_.tolist() == [0, 1, 2]
+    assert fit.steps_.query("action == 'swap' and decision == 'accepted'")[
+        ["variable", "replaces"]
+    ].values.tolist() == [["x3", "x6"]]
+
+
+@pytest.mark.parametrize(("n", "p", "classes"), [(200, 20, 2), (500, 16, 4), (60, 500, 3)])
+def test_pure_noise_selects_nothing(n, p, classes):
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(n, p)), rng.integers(classes, size=n)
+    with pytest.warns(UserWarning, match="Nothing was selected"):
+        fit = TBICSelector().fit(X, y)
+    assert fit.transform(X).shape == (n, 0) and fit.trimmed_.sum() == n // 20
+    np.testing.assert_allclose(fit.predict_proba(X[:2]), [fit.classifier_.priors_] * 2)
+    np.testing.assert_allclose(fit.classifier_.priors_, np.bincount(y) / n, atol=0.05)
+
+
+def test_look_ahead_sees_past_a_shared_baseline():
+    rng, y = np.random.default_rng(0), np.repeat([0, 1], 100)
+    X = rng.normal(size=(200, 20)) + rng.normal(0, 30, (200, 1))
+    X[:, 7] += 4 * y
+    fit = TBICSelector().fit(X, y)
+    assert 7 in fit.selected_ and fit.score(X, y) > 0.9
+    with pytest.warns(UserWarning, match="Nothing was selected"):
+        TBICSelector(look_ahead=0).fit(X, y)
+
+
+def test_far_more_variables_than_rows():
+    rng, y = np.random.default_rng(0), np.arange(60) % 3
+    X = rng.normal(size=(60, 5000))
+    X[:, 11] += 4 * (y == 1)
+    X[:, 4000] += 4 * (y == 2)
+    X[5, 4000] = 1e6  # a wild value must not hide its column from the screening
+    fit = TBICSelector().fit(X, y)
+    assert {11, 4000} <= set(fit.selected_) and fit.trimmed_[5]
+
+
+def test_same_seed_same_steps_whatever_the_workers(experiment):
+    X = experiment.X.iloc[:, :5]
+    one, two = (TBICSelector(screening=False, n_jobs=n, random_state=3).fit(X, experiment.y) for n in (1, 2))
+    pd.testing.assert_frame_equal(one.steps_, two.steps_, check_exact=True)
+
+
+def test_no_set_is_visited_twice_on_real_spectra(meat):
+    steps = TBICSelector().fit(*meat).steps_
+    visited = steps.loc[steps["decision"] == "accepted", "subset"].map(frozenset)
+    assert visited.is_unique and len(visited) > 5
+
+
+def test_max_features(experiment):
+    fit = TBICSelector(max_features=2).fit(experiment.X, experiment.y)
+    assert len(fit.selected_) == 2 and "limit" in fit.stop_reason_
+
+
+def test_progress_goes_to_standard_error(experiment, capsys):
+    TBICSelector(progress=True).fit(experiment.X, experiment.y)
+    out, err = capsys.readouterr()
+    assert out == "" and "Stepwise search" in err
