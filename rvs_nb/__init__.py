@@ -1,6 +1,10 @@
 """Robust variable selection for model-based classification."""
 
+from .method.distances import hamming, levenshtein
+from .method.ml_subset import MLSubsetSelector
+from .method.monitoring import monitor_gamma
 from .method.redda import REDDA
 from .method.stepwise import TBICSelector
+from .method.subset_size import sweep_sizes
 
-__all__ = ["REDDA", "TBICSelector"]
+__all__ = ["REDDA", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "monitor_gamma", "sweep_sizes"]

@@ -5,10 +5,14 @@ from functools import partial
 import numpy as np
 import pytest
 
-from rvs_nb import REDDA, TBICSelector
+from rvs_nb import REDDA, MLSubsetSelector, TBICSelector
 from rvs_nb.method.covariance import MODELS
 
-pytestmark = pytest.mark.parametrize("make", [partial(REDDA, n_init=10), TBICSelector], ids=["REDDA", "TBIC"])
+pytestmark = pytest.mark.parametrize(
+    "make",
+    [partial(REDDA, n_init=10), TBICSelector, partial(MLSubsetSelector, 3, n_init=3)],
+    ids=["REDDA", "TBIC", "ML"],
+)
 
 
 @pytest.fixture

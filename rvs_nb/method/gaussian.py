@@ -30,6 +30,10 @@ class Sample:
         """Where each class lies among the sorted rows."""
         return [slice(end - size, end) for size, end in zip(self.sizes, self.sizes.cumsum(), strict=True)]
 
+    def restrict(self, variables: Any) -> "Sample":
+        """The same rows, with only these variables."""
+        return Sample(self.columns[variables], self.centre[variables], self.sizes, self.order)
+
     def unsorted(self, values: Any) -> Any:
         """Values for the sorted rows, back in the user's order."""
         return values[..., np.argsort(self.order)]

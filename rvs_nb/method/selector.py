@@ -37,12 +37,15 @@ class Choice(NamedTuple):
     subset: tuple[int, ...]  # positions among the usable columns
     kept: BoolArray  # of the sorted rows
     model: ModelArgument
+    owns_mask: bool = False  # whether `trimmed_` is this mask, rather than the final classifier's
 
 
 class Selector(SelectorMixin, Estimator):
     """A selector and classifier that is defined by `_search`."""
 
     n_init: int
+    n_jobs: int | None
+    progress: bool | str
     random_state: Any
 
     def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator) -> Choice:
@@ -59,7 +62,7 @@ class Selector(SelectorMixin, Estimator):
             self.classifier_ = REDDA(self.gamma, choice.model, random_state=self.random_state)
             self.classifier_._remember(self.index_, self.columns_[self.selected_], self.classes_)
             self.classifier_._fit(values[:, self.selected_], codes, hint=sample.unsorted(choice.kept))
-            self.trimmed_ = self.classifier_.trimmed_
+            self.trimmed_ = ~sample.unsorted(choice.kept) if choice.owns_mask else self.classifier_.trimmed_
         return self
 
     def _log_joint(self, X: FloatArray) -> FloatArray:

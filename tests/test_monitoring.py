@@ -1,0 +1,70 @@
+import numpy as np
+import pandas as pd
+import pytest
+from rapidfuzz.distance import Hamming, Levenshtein
+
+from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, hamming, levenshtein, monitor_gamma
+from rvs_nb.data.simulation import simulate_experiment
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_distances_are_metrics_and_agree_with_rapidfuzz(seed):
+    for masks in np.random.default_rng(seed).random((100, 3, 9)) < 0.3:
+        a, b, c = (np.flatnonzero(mask).tolist() for mask in masks)
+        assert hamming(a, b) == hamming(*masks[:2]) == Hamming.distance(*masks[:2].tolist())
+        assert levenshtein(a[::-1], b) == Levenshtein.distance(a, b)
+        for d in (hamming, levenshtein):
+            assert d(a, a) == 0 and d(a, b) == d(b, a) and (d(a, b) == 0) == (a == b)
+            assert d(a, c) <= d(a, b) + d(b, c)
+            assert d(a, b, tolerance=1) == d(b, a, tolerance=1) <= d(a, b)
+
+
+def test_tolerance_pairs_each_variable_once():
+    assert hamming([997], [996, 998], tolerance=1) == levenshtein([997], [996, 998], tolerance=1) == 1
+    with pytest.raises(ValueError, match="tolerance"):
+        hamming([1], [2], tolerance=-1)
+
+
+@pytest.mark.parametrize("selector", [TBICSelector(), MLSubsetSelector(3)], ids=["TBIC", "ML"])
+@pytest.mark.parametrize(("outliers", "wrong"), [(0, 0), (0, 50), (50, 30)])
+def test_suggested_gamma(selector, outliers, wrong):
+    data = simulate_experiment(n_outliers=outliers, n_mislabelled=wrong, random_state=7)
+    path = monitor_gamma(selector, data.X, data.y)
+    table = path.table.set_index("gamma")
+    assert table.index.tolist() == pytest.approx(np.linspace(0.25, 0, 11))
+    assert -0.02 <= path.suggested_gamma - len(data.spoiled) / len(data.X) <= 0.06
+    assert table["subset"][path.suggested_gamma] == ("x1", "x2", "x3")
+    assert table["trimmed"].map(len).tolist() == [int(len(data.X) * gamma + 1e-9) for gamma in table.index]
+    assert table["hamming"].iloc[-1] == len(set(table["subset"].iloc[-1]) ^ set(table["subset"].iloc[-2]))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_failed_level_is_marked_and_small_classes_start_lower():
+    X, y = np.random.default_rng(0).normal(size=(20, 10)), np.arange(20) % 2
+    selector = MLSubsetSelector(7, model="VVV", n_init=2)
+    table = monitor_gamma(selector, X, y, gammas=[0, 0.4, 0.1]).table
+    assert table["status"][0].startswith("failed: n_features=7") and table["subset"].notna().tolist() == [
+        False,
+        True,
+        True,
+    ]
+    assert monitor_gamma(selector, X, y).table["gamma"][0] == 0.1
+
+
+def test_workers_do_not_change_the_path(experiment):
+    one, two = (monitor_gamma(TBICSelector(), experiment.X, experiment.y, [0.1, 0.05, 0], n_jobs=n) for n in (1, 2))
+    pd.testing.assert_frame_equal(one.table, two.table, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("selector", "gammas", "message"),
+    [
+        (REDDA(), None, "needs a TBICSelector"),
+        (TBICSelector(), [0.6], "0.5"),
+        (TBICSelector(), [], "empty"),
+        (MLSubsetSelector(99), None, "largest size"),
+    ],
+)
+def test_bad_arguments(experiment, selector, gammas, message):
+    with pytest.raises(ValueError, match=message):
+        monitor_gamma(selector, experiment.X, experiment.y, gammas)
