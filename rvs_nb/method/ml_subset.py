@@ -137,12 +137,12 @@ class MLSubsetSelector(Selector):
             self._fit_model, sample, n_trimmed, int(rng.integers(2**32)), self.progress if len(models) == 1 else False
         )
         table = pd.DataFrame(in_parallel(work, models, self.n_jobs, len(models) > 1 and self.progress, "Models"))
-        if "tbic" not in table or table["tbic"].isna().all():
+        if "tbic" not in table:
             raise ValueError(
                 f"Every subset of {self.n_features} variables that was tried has a singular covariance, because of "
                 "collinear or tied values. Lower n_features or gamma, or use model='EEI'."
             )
-        best = table.loc[table["tbic"].idxmax()]
+        best = table[table["status"] == "fitted"].sort_values("tbic", ascending=False, kind="stable").iloc[0]
         self.model_, self.criterion_, self.log_likelihood_ = (
             best["model"],
             float(best["criterion"]),
