@@ -1,5 +1,6 @@
 """Robust variable selection for model-based classification."""
 
+from .app.saved import load, save
 from .method.distances import hamming, levenshtein
 from .method.ml_subset import MLSubsetSelector
 from .method.monitoring import monitor_gamma
@@ -7,4 +8,4 @@ from .method.redda import REDDA
 from .method.stepwise import TBICSelector
 from .method.subset_size import sweep_sizes
 
-__all__ = ["REDDA", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "monitor_gamma", "sweep_sizes"]
+__all__ = ["REDDA", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "load", "monitor_gamma", "save", "sweep_sizes"]

@@ -11,9 +11,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from sklearn.model_selection import train_test_split
 
+from ..common.files import write_atomically
 from ..data.adulteration import mislabel
 from ..data.coffee import load_coffee
 from ..display.spectra import plot_spectra
+from ..display.style import png
 from ..method.input_checks import listed
 from ..method.stepwise import TBICSelector
 
@@ -31,7 +33,7 @@ def demo(picture: Path, gamma: float = 0.1, n_wrong: int = 3) -> str:
         ylabel="Absorbance",
         title=f"Coffee spectra: {len(robust.selected_)} of {X.shape[1]} points, chosen despite wrong labels",
     )
-    figure.savefig(picture, dpi=120)
+    write_atomically(picture, png(figure, dpi=120))
     return "\n".join(
         [
             f"Real ATR-FTIR coffee spectra from chemotools: {len(X_train)} to train on, {len(X_test)} held out.",

@@ -7,7 +7,7 @@ __all__ = ['class_term', 'residual_term', 'Solution', 'EMST', 'initial_masks', '
 
 # %% ../../nbs/method/16_emst.ipynb #969868df
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -67,6 +67,7 @@ class EMST:
     trim: Trimmer
     on_all: bool
     rng: np.random.Generator
+    log: list[tuple[int, str, float, float]] = field(default_factory=list)  # iteration, search, h, objective
 
     def scores(self, h: Criterion, subset: Subset) -> FloatArray:
         """What the T-step ranks the rows by."""
@@ -87,6 +88,7 @@ class EMST:
             h = Criterion(self.model, self.trim.sample, kept)
             scores, value = self.scores(h, subset), h([subset])[0]
             objective = scores @ kept if self.on_all else label_term(h.counts) - self.trim.n_kept * value / 2
+            self.log.append((len(masks), search, float(value), float(objective)))
             if np.isfinite(value) and objective > best.objective:
                 best = Solution(float(objective), subset, kept)
         return best

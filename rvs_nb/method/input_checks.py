@@ -79,8 +79,10 @@ def check_labels(y: Any, index: pd.Index) -> Any:
     labels = column_or_1d(y.to_numpy() if isinstance(y, pd.Series) else y, warn=True)
     if len(labels) != len(index):
         raise ValueError(f"X has {len(index)} rows but y has {len(labels)} labels. Give one label for each row.")
-    if (missing := pd.isna(labels)).any():
-        raise ValueError(f"y is missing (NaN) at row {index[missing.argmax()]}. Label that row, or drop it.")
+    if (missing := pd.isna(labels) | (labels.dtype.kind == "f" and np.isinf(labels))).any():
+        raise ValueError(
+            f"y is missing (NaN or infinity) at row {index[missing.argmax()]}. Label that row, or drop it."
+        )
     if labels.dtype == object and len({isinstance(label, str) for label in labels}) > 1:
         raise ValueError("y mixes text and numbers. Make all labels text, for example with y.astype(str).")
     return pd.Series(labels).infer_objects().to_numpy() if labels.dtype == object else labels

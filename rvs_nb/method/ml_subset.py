@@ -64,7 +64,7 @@ def fittable_models(model: ModelArgument, p: int, sample: Sample, n_kept: int) -
         largest = max((size for size in range(1, len(sample.columns) + 1) if models(size)), default=0)
         raise ValueError(
             f"n_features={p!r} cannot be fitted: the largest size that works is {largest}, with model={model!r}, "
-            f"{len(sample.columns)} usable feature(s), {n_kept} kept rows and a class of {sample.sizes.min()}. "
+            f"{len(sample.columns)} feature(s) usable, {n_kept} kept rows and a class of {sample.sizes.min()}. "
             + (f"Give a whole number from 1 to {largest}." if largest else "Add rows or varying columns.")
         )
     return models(p)
@@ -105,7 +105,7 @@ class MLSubsetSelector(Selector):
     classifier_ : the REDDA on the chosen columns, which trims for itself
     criterion_, log_likelihood_ : h of the subset, and the trimmed log-likelihood of all the variables
     model_, trim_on_ : the covariance model and the T-step that were used
-    models_ : DataFrame with a row for each model tried
+    models_, history_ : DataFrames with a row for each model tried, and for each iteration of each start
     """
 
     def __init__(
@@ -148,7 +148,8 @@ class MLSubsetSelector(Selector):
             float(best["criterion"]),
             float(best["log_likelihood"]),
         )
-        self.models_ = table.drop(columns=["subset", "kept"])
+        self.models_ = table.drop(columns=["subset", "kept", "log"])
+        self.history_ = pd.DataFrame(best["log"], columns=["iteration", "search", "h", "objective"])
         return Choice(tuple(order[list(best["subset"])]), best["kept"], self.model_, owns_mask=True)
 
     def _checked_models(self, sample: Sample, n_kept: int) -> Sequence[str]:
@@ -171,7 +172,14 @@ class MLSubsetSelector(Selector):
             if not np.isfinite(found.objective):
                 return {"model": model, "status": "not fitted: singular"}
             scores = assess(Criterion(model, sample, found.kept), found.subset, emst.on_all)
-        return {"model": model, **scores, "status": "fitted", "subset": found.subset, "kept": found.kept}
+        return {
+            "model": model,
+            **scores,
+            "status": "fitted",
+            "subset": found.subset,
+            "kept": found.kept,
+            "log": emst.log,
+        }
 
     def _summary(self) -> list[str]:
         return [*super()._summary(), f"h = {self.criterion_:.3f}, trimming on {self.trim_on_} variables"]

@@ -15,9 +15,11 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.parallel import numerics
+from .audit import calibrate
 from .estimator import Estimator
 from .gaussian import Sample, sort_by_class
-from .input_checks import check_count, column_sources, listed
+from .input_checks import check_count, check_labels, column_sources, listed
 from .model_choice import ModelArgument
 from .redda import REDDA
 
@@ -63,7 +65,30 @@ class Selector(SelectorMixin, Estimator):
             self.classifier_._remember(self.index_, self.columns_[self.selected_], self.classes_)
             self.classifier_._fit(values[:, self.selected_], codes, hint=sample.unsorted(choice.kept))
             self.trimmed_ = ~sample.unsorted(choice.kept) if choice.owns_mask else self.classifier_.trimmed_
+            self.auditor_ = calibrate(self.classifier_, values, self.selected_, codes)
         return self
+
+    def audit(self, X: Any, y: Any = None) -> pd.DataFrame:
+        """Say which rows to distrust, and why.
+
+        Parameters
+        ----------
+        X : table
+            Training rows or new ones, with all the columns of the training data.
+        y : labels or None
+            Given labels are compared with the predictions.
+
+        Returns
+        -------
+        DataFrame with the index of `X`, and the columns predicted, probability (of that class),
+        log_density (marginal, on the selected variables), outlier, suspect_label and reason.
+        """
+        values = self._matched(X)
+        index = X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(len(values))
+        labels = None if y is None else check_labels(y, index)
+        with numerics():
+            table = self.auditor_.table(values, self._log_joint(values), self.classes_, self.columns_, labels)
+        return table.set_axis(index)
 
     def _log_joint(self, X: FloatArray) -> FloatArray:
         return self.classifier_._log_joint(X[:, self.selected_])

@@ -1,0 +1,95 @@
+import json
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.exceptions import NotFittedError
+
+from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, load, save
+from rvs_nb.data.simulation import simulate_experiment
+
+
+def assert_same(a, b):
+    if isinstance(a, pd.DataFrame):
+        pd.testing.assert_frame_equal(a, b, check_exact=True, check_dtype=False)
+    elif isinstance(a, pd.Index):
+        assert a.tolist() == b.tolist() and a.names == b.names
+    elif hasattr(a, "__dict__"):
+        assert type(a) is type(b) and vars(a).keys() == vars(b).keys()
+        for name in vars(a):
+            assert_same(vars(a)[name], vars(b)[name])
+    else:
+        np.testing.assert_array_equal(a, b, strict=isinstance(a, np.ndarray))
+
+
+FORMS = {
+    "plain": lambda X, y: (X, y),
+    "arrays": lambda X, y: (X.to_numpy(), y.to_numpy() > 2),
+    "text": lambda X, y: (X.set_axis(np.arange(16) + 0.5, axis=1).rename("s{}".format), y.map({1: "007", 2: "NA", 3: "é", 4: "7"})),
+    "dates": lambda X, y: (X.set_axis(pd.date_range("2020", periods=505, name="day")), y.astype("category")),
+    "two levels": lambda X, y: (X.set_axis(pd.MultiIndex.from_product([range(101), list("abcde")])), y.to_numpy(str)),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("estimator", [REDDA(model=["EEE", "VVI"]), TBICSelector(), MLSubsetSelector(3)], ids=["REDDA", "TBIC", "ML"])
+def test_a_loaded_model_is_the_same(estimator, form, experiment, tmp_path):
+    X, y = FORMS[form](experiment.X, experiment.y)
+    save(estimator.fit(X, y), tmp_path / "model.json")
+    loaded = load(tmp_path / "model.json")
+    assert_same(estimator, loaded)
+    assert (loaded.predict_proba(X) == estimator.predict_proba(X)).all() and loaded.summary() == estimator.summary()
+    assert isinstance(loaded, REDDA) or loaded.audit(X, y).equals(estimator.audit(X, y))
+
+
+def test_a_model_that_selected_nothing(tmp_path):
+    X, y = np.ones((20, 3)), np.arange(20) % 2
+    with pytest.warns(UserWarning, match="Nothing"):
+        fitted = TBICSelector().fit(X, y)
+    save(fitted, tmp_path / "model.json")
+    assert load(tmp_path / "model.json").audit(X).equals(fitted.audit(X))
+
+
+@pytest.mark.parametrize("name", ["redda", "tbic", "ml_subset"])
+def test_version_1_files_still_open(root, name):
+    """These files were saved by the first release. Never write them again."""
+    folder = root / "tests" / "saved_v1"
+    model, expected = load(folder / f"{name}.json"), pd.read_csv(folder / "expected.csv")
+    X = expected.filter(regex=r"^x\d")
+    np.testing.assert_allclose(model.score_samples(X), expected[f"{name}_log_density"], rtol=1e-9)
+    assert (model.predict(X) == expected[f"{name}_predicted"]).all() and "Trimmed 6 rows" in model.summary()
+    assert name == "redda" or (model.audit(X)["outlier"] == expected[f"{name}_outlier"]).all()
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    data = simulate_experiment()
+    return REDDA().fit(data.X, data.y)
+
+
+def test_damaged_and_newer_files(fitted, tmp_path):
+    save(fitted, file := tmp_path / "model.json")
+    text = file.read_text()
+    for content in [b"", b"[]", b"{}", b"\x80\x04pickle", b"[" * 10**5, text[:500].encode(), text.replace("0.05", "0.5").encode()]:
+        file.write_bytes(content)
+        with pytest.raises(ValueError, match="damaged"):
+            load(file)
+    file.write_text(json.dumps(json.loads(text) | {"format_version": 2}))
+    with pytest.raises(ValueError, match="version 2.*Upgrade"):
+        load(file)
+    file.write_text(json.dumps(json.loads(text), indent=1))
+    assert load(file).tbic_ == fitted.tbic_
+
+
+def test_a_failed_save_keeps_the_old_file(fitted, tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError("no space")
+
+    (file := tmp_path / "model.json").write_text("old")
+    with pytest.raises(NotFittedError):
+        save(REDDA(), file)
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match="no space"):
+        save(fitted, file)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
