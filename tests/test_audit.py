@@ -13,7 +13,9 @@ def test_the_experiment(selector, experiment):
     table = selector.fit(X, experiment.y).audit(X, experiment.y)
     assert table.columns.tolist() == ["predicted", "probability", "log_density", "outlier", "suspect_label", "reason"]
     assert table.index.equals(X.index) and not selector.audit(X)["suspect_label"].any()
-    assert table["outlier"].iloc[experiment.outliers].all() and table["suspect_label"].iloc[experiment.mislabelled].all()
+    assert (
+        table["outlier"].iloc[experiment.outliers].all() and table["suspect_label"].iloc[experiment.mislabelled].all()
+    )
     assert ((table["reason"] != "") == (table["outlier"] | table["suspect_label"])).all()
     assert selector.audit(simulate_experiment(2000, 0, 0, random_state=1).X)["outlier"].mean() < 0.01
     assert selector.audit(X, experiment.y.astype(str))["suspect_label"].equals(table["suspect_label"])

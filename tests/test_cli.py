@@ -1,14 +1,92 @@
+import io
+import json
+import re
+
+import pandas as pd
+import pytest
+
 from rvs_nb.app.cli import main
+from rvs_nb.data.simulation import simulate_experiment
+
+LABELS = {1: "=1+1", 2: "<script>x</script>", 3: r"$\nope$", 4: "_007"}
 
 
-def test_demo(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command in a folder that holds data.csv; give its status, output and messages."""
     monkeypatch.chdir(tmp_path)
-    assert main(["demo"]) == 0
-    lines = dict(line.split(":", 1) for line in capsys.readouterr().out.splitlines() if ":" in line)
-    assert set(lines["Spoiled rows"].replace(",", "").split()) <= set(lines["Trimmed rows"].replace(",", "").split())
+    data = simulate_experiment()
+    table = data.X.rename(columns={"x1": r"$\bad$<b>"}).assign(Class=data.y.map(LABELS))
+    table.rename("@s{}".format).to_csv("data.csv", index_label="id")
+
+    def call(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def test_demo(run, tmp_path):
+    status, out, _ = run("demo")
+    rows = {kind: set(re.findall(r"\d+", re.search(f"{kind} rows:(.*)", out)[1])) for kind in ("Spoiled", "Trimmed")}
+    assert status == 0 and rows["Spoiled"] <= rows["Trimmed"]
     assert (tmp_path / "coffee_demo.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_select_on_meat(data_folder, capsys):
-    assert main(["select", str(data_folder / "meat_nir.csv"), "--label", "label"]) == 0
-    assert "of 1050 variables" in capsys.readouterr().out
+def test_select_on_meat(run, data_folder):
+    status, out, _ = run("select", data_folder / "meat_nir.csv", "--label", "label")
+    assert status == 0 and "of 1050 variables" in out
+
+
+@pytest.mark.parametrize("method", [[], ["--method", "ml-subset", "--n-features", 3]])
+def test_select_save_report_predict(run, tmp_path, method):
+    status, out, err = run("select", "data.csv", "--json", "--save", "m.json", "--report", "r.html", *method)
+    assert status == 0 and "505" in err and json.loads(out)["selected"] == [r"$\bad$<b>", "x2", "x3"]
+    page = (tmp_path / "r.html").read_text()
+    assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
+    assert page.count('src="data:image/png') == page.count("src=") == 3 and "href=" not in page
+
+    pd.read_csv("data.csv").drop(columns="Class").iloc[:50, ::-1].to_csv("new.csv", index=False)
+    table = pd.read_csv(io.StringIO(run("predict", "m.json", "new.csv")[1]))
+    assert table["sample"][0] == "'@s0" and set(table["predicted"]) == {"'=1+1", *list(LABELS.values())[1:]}
+    assert run("predict", "m.json", "data.csv", "--output", "p.xlsx")[0] == 0
+    sheet = pd.read_excel("p.xlsx")
+    assert set(sheet["predicted"]) == set(LABELS.values()) and sheet["suspect_label"].sum() >= 20
+
+    pd.read_csv("data.csv").drop(columns="x9").to_csv("short.csv", index=False)
+    status, _, err = run("predict", "m.json", "short.csv")
+    assert status == 1 and "x9" in err
+
+
+def test_monitor(run, tmp_path):
+    status, out, _ = run("monitor", "data.csv", "--gammas", 0.1, 0.075, 0, "--json", "--plot", "m.png")
+    assert status == 0 and json.loads(out)["suggested_gamma"] == 0.075 and (tmp_path / "m.png").exists()
+    assert "Suggested gamma (a heuristic): 0.1." in run("monitor", "data.csv", "--gammas", 0.1, 0)[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("select absent.csv", "absent.csv"),
+        ("select data.csv --gamma 5", "gamma must be"),
+        ("select data.csv --gamma much", "invalid float"),
+        ("select data.csv --label colour", "colour"),
+        ("select data.csv --method ml-subset", "--n-features"),
+        ("select data.csv --method ml-subset --n-features 99", "--n-features 99"),
+        ("select data.csv --save data.csv", "would change the input"),
+        ("select data.csv --report link.csv", "would change the input"),
+        ("select data.csv --save a --report a", "same name"),
+        ("select data.csv --save no/m.json", "folder does not exist"),
+        ("predict data.csv data.csv", "not a saved"),
+        ("", "COMMAND"),
+    ],
+)
+def test_errors_are_one_line_and_lose_nothing(run, tmp_path, arguments, message):
+    before = (tmp_path / "data.csv").read_bytes()
+    (tmp_path / "link.csv").hardlink_to("data.csv")
+    status, out, err = run(*arguments.split())
+    assert status in (1, 2) and out == "" and re.match(f"rvs-nb.*error: .*{message}", err.splitlines()[-1])
+    assert (tmp_path / "data.csv").read_bytes() == before

@@ -27,7 +27,9 @@ def test_selection_follows_permuted_columns_and_renamed_classes(seed, make):
     assert (first.trimmed_ == second.trimmed_).all() and (names[first.predict(X)] == second.predict(X)).all()
 
 
-@pytest.mark.parametrize("make", [REDDA, TBICSelector, lambda gamma: MLSubsetSelector(2, gamma)], ids=["REDDA", "TBIC", "ML"])
+@pytest.mark.parametrize(
+    "make", [REDDA, TBICSelector, lambda gamma: MLSubsetSelector(2, gamma)], ids=["REDDA", "TBIC", "ML"]
+)
 def test_rows_trimmed_and_probabilities(seed, make):
     rng, X, y, percent = draw(seed)
     X = X.iloc[:, :5].round(1)

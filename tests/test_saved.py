@@ -26,14 +26,19 @@ def assert_same(a, b):
 FORMS = {
     "plain": lambda X, y: (X, y),
     "arrays": lambda X, y: (X.to_numpy(), y.to_numpy() > 2),
-    "text": lambda X, y: (X.set_axis(np.arange(16) + 0.5, axis=1).rename("s{}".format), y.map({1: "007", 2: "NA", 3: "é", 4: "7"})),
+    "text": lambda X, y: (
+        X.set_axis(np.arange(16) + 0.5, axis=1).rename("s{}".format),
+        y.map({1: "007", 2: "NA", 3: "é", 4: "7"}),
+    ),
     "dates": lambda X, y: (X.set_axis(pd.date_range("2020", periods=505, name="day")), y.astype("category")),
     "two levels": lambda X, y: (X.set_axis(pd.MultiIndex.from_product([range(101), list("abcde")])), y.to_numpy(str)),
 }
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("estimator", [REDDA(model=["EEE", "VVI"]), TBICSelector(), MLSubsetSelector(3)], ids=["REDDA", "TBIC", "ML"])
+@pytest.mark.parametrize(
+    "estimator", [REDDA(model=["EEE", "VVI"]), TBICSelector(), MLSubsetSelector(3)], ids=["REDDA", "TBIC", "ML"]
+)
 def test_a_loaded_model_is_the_same(estimator, form, experiment, tmp_path):
     X, y = FORMS[form](experiment.X, experiment.y)
     save(estimator.fit(X, y), tmp_path / "model.json")
@@ -71,7 +76,15 @@ def fitted():
 def test_damaged_and_newer_files(fitted, tmp_path):
     save(fitted, file := tmp_path / "model.json")
     text = file.read_text()
-    for content in [b"", b"[]", b"{}", b"\x80\x04pickle", b"[" * 10**5, text[:500].encode(), text.replace("0.05", "0.5").encode()]:
+    for content in [
+        b"",
+        b"[]",
+        b"{}",
+        b"\x80\x04pickle",
+        b"[" * 10**5,
+        text[:500].encode(),
+        text.replace("0.05", "0.5").encode(),
+    ]:
         file.write_bytes(content)
         with pytest.raises(ValueError, match="damaged"):
             load(file)
