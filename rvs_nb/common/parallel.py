@@ -56,7 +56,8 @@ def in_parallel(
     description: str = "",
 ) -> Iterator[Result]:
     """Yield `work(task)` for each task, in order, computed by joblib's workers."""
-    results = Parallel(n_jobs, return_as="generator")(delayed(work)(task) for task in tasks)
+    serial = n_jobs == 1 or len(tasks) < 2
+    results = map(work, tasks) if serial else Parallel(n_jobs, return_as="generator")(map(delayed(work), tasks))
     with progress_bar(progress, description, len(tasks)) as bar:
         yield from counted(results, bar)
 

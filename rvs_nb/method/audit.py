@@ -22,7 +22,7 @@ from .whole_spectrum import SpectrumModel, fit_spectrum_model, upper_limit
 # %% ../../nbs/method/22_audit.ipynb #a2494931
 def density_cutoff(classifier: REDDA, X: FloatArray) -> float:
     """The log marginal density below which a row is an outlier, from the training rows on the selected variables."""
-    used, kept = classifier.used_, (~classifier.trimmed_).sum()
+    used, kept = classifier.used_, classifier.trusted_.sum()
     if not (d := len(used)):
         return -np.inf
     volumes = log_det(classifier.covariances_[:, used[:, None], used]) + d * np.log(2 * np.pi)

@@ -81,10 +81,13 @@ class EMST:
         while kept.tobytes() not in masks and len(masks) < 30:
             masks.add(kept.tobytes())
             previous, subset = subset, minimise(h, self.p, search, self.rng, subset)
-            if (state := (frozenset(subset), kept.tobytes())) in seen or not np.isfinite(h([subset])[0]):
+            if (state := (frozenset(subset), kept.tobytes())) in seen:
                 break
             seen.add(state)
-            kept = self.trim(scores if scores is not None and subset == previous else self.scores(h, subset))
+            scores = scores if scores is not None and subset == previous else self.scores(h, subset)
+            if np.isnan(scores).any():  # singular
+                break
+            kept = self.trim(scores)
             h = Criterion(self.model, self.trim.sample, kept)
             scores, value = self.scores(h, subset), h([subset])[0]
             objective = scores @ kept if self.on_all else label_term(h.counts) - self.trim.n_kept * value / 2

@@ -89,6 +89,8 @@ class MLSubsetSelector(Selector):
         The kind of start: for large N, for small N, or both in turn where the rows allow.
     screening : bool
         Compare the starts by quick descents. False uses `search` in every S-step, as the paper does.
+    reweight : bool
+        As for `REDDA`, in the final classifier. False is the paper's.
     n_init : int
         Random starts.
     n_jobs : int or None
@@ -117,6 +119,7 @@ class MLSubsetSelector(Selector):
         trim_on: str = "auto",
         init: str = "auto",
         screening: bool = True,
+        reweight: bool = True,
         n_init: int = 10,
         n_jobs: int | None = None,
         progress: bool | str = "auto",
@@ -124,7 +127,7 @@ class MLSubsetSelector(Selector):
     ) -> None:
         self.n_features, self.gamma, self.model, self.search = n_features, gamma, model, search
         self.trim_on, self.init, self.screening, self.n_init = trim_on, init, screening, n_init
-        self.n_jobs, self.progress, self.random_state = n_jobs, progress, random_state
+        self.reweight, self.n_jobs, self.progress, self.random_state = reweight, n_jobs, progress, random_state
 
     def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator) -> Choice:
         n_trimmed = count_trimmed(len(sample.order), self.gamma)

@@ -51,7 +51,7 @@ def fit_level(selector: Selector, X: pd.DataFrame, y: Any, gamma: float) -> tupl
     """The selector at one level, and its row of the table."""
     try:
         with collected_warnings() as caught:
-            fitted = clone(selector).set_params(gamma=gamma, n_jobs=None, progress=False).fit(X, y)
+            fitted = clone(selector).set_params(gamma=gamma, n_jobs=1, progress=False).fit(X, y)
     except ValueError as error:
         return None, {"gamma": gamma, "status": f"failed: {error}"}
     return fitted, {

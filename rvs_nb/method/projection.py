@@ -71,15 +71,16 @@ class LogDetSum:
 
     def values(self, subsets: IntArray) -> FloatArray:
         """The value for each row of `subsets`, computed directly."""
-        terms = zip(self.roots, self.diagonal, self.variances, strict=True)
-        each = [
-            np.log(v[subsets]).sum(axis=1) if flat else log_det(restricted(root, subsets)) for root, flat, v in terms
-        ]
-        return self._total(np.array(each))
+        each = np.log(self.variances[:, subsets]).sum(axis=2)  # right for the diagonal terms
+        if full := [k for k, flat in enumerate(self.diagonal) if not flat]:
+            each[full] = log_det(np.array([restricted(self.roots[k], subsets) for k in full]))
+        return self._total(each)
 
 # %% ../../nbs/method/11_projection.ipynb #cb42aeec
 def restricted(root: FloatArray, subsets: IntArray) -> FloatArray:
     """Σ_F for each row F of `subsets`."""
+    if len(subsets) == 1:
+        return root[subsets] @ root[subsets].mT
     used = np.flatnonzero(np.bincount(subsets.ravel()))
     if len(used) ** 2 < subsets.size * subsets.shape[1] and len(used) <= max(64, root.shape[1]):
         at = np.searchsorted(used, subsets)

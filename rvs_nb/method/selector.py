@@ -46,6 +46,7 @@ class Selector(SelectorMixin, Estimator):
     """A selector and classifier that is defined by `_search`."""
 
     n_init: int
+    reweight: bool
     n_jobs: int | None
     progress: bool | str
     random_state: Any
@@ -61,7 +62,7 @@ class Selector(SelectorMixin, Estimator):
             sample = sort_by_class(values[:, usable], codes)
             choice = self._search(sample, self.columns_[usable], np.random.default_rng(self.random_state))
             self.selected_ = np.sort(usable[list(choice.subset)])
-            self.classifier_ = REDDA(self.gamma, choice.model, random_state=self.random_state)
+            self.classifier_ = REDDA(self.gamma, choice.model, random_state=self.random_state, reweight=self.reweight)
             self.classifier_._remember(self.index_, self.columns_[self.selected_], self.classes_)
             self.classifier_._fit(values[:, self.selected_], codes, hint=sample.unsorted(choice.kept))
             self.trimmed_ = ~sample.unsorted(choice.kept) if choice.owns_mask else self.classifier_.trimmed_

@@ -55,7 +55,7 @@ class SizeSweep:
 # %% ../../nbs/method/18_subset_size.ipynb #10ed9d09
 def _fit_rows(selector: MLSubsetSelector, X: pd.DataFrame, y: Any, task: tuple[int, Any]) -> MLSubsetSelector:
     size, rows = task
-    return clone(selector).set_params(n_features=size, n_jobs=None, progress=False).fit(X.iloc[rows], y[rows])
+    return clone(selector).set_params(n_features=size, n_jobs=1, progress=False).fit(X.iloc[rows], y[rows])
 
 
 def sweep_sizes(
