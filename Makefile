@@ -5,16 +5,16 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 NOTEBOOKS ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb)
 
-.PHONY: demo lab test test-slow lint export outputs
+.PHONY: demo lab book benchmark studies test test-slow lint export outputs
 
 demo: .venv/installed  ## Select variables from real coffee spectra
 	$(BIN)/rvs-nb demo
 
 lab: .venv/installed  ## Open the notebooks of this checkout
-	$(BIN)/jupyter lab --ServerApp.root_dir=nbs nbs/index.ipynb
+	$(BIN)/rvs-nb lab nbs $(LAB_OPTIONS)
 
 test: lint  ## Everything that CI runs
-	$(SERIAL) $(BIN)/nbdev-test --n-workers 2
+	$(SERIAL) $(BIN)/nbdev-test --n-workers 2 --path nbs
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal
 
 test-slow: .venv/installed-dev  ## The checks on 20 to 100 draws
@@ -30,8 +30,15 @@ export: .venv/installed-dev  ## Write rvs_nb/ from the notebooks
 	$(BIN)/nbdev-export
 
 outputs: export  ## Run NOTEBOOKS and store their outputs
-	$(SERIAL) TQDM_DISABLE=1 $(BIN)/jupyter nbconvert --to notebook --execute --inplace \
-		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False $(NOTEBOOKS)
+	$(SERIAL) TQDM_DISABLE=1 $(BIN)/python -c "from rvs_nb.app.book import refresh; refresh('$(NOTEBOOKS)'.split())"
+
+book: .venv/installed-dev  ## Write the notebooks as web pages to _book/
+	$(BIN)/python -c "from rvs_nb.app.book import write_book; print('Open', write_book('nbs', '_book'))"
+
+benchmark: STUDIES ?= speed accuracy audit meat_subset
+studies: STUDIES ?= simulation outlier_range sensitivity gamma_rule
+benchmark studies: .venv/installed  ## Recompute nbs/studies/results; an interrupted run resumes
+	$(SERIAL) $(BIN)/python -c "from rvs_nb.app.make_studies import main; main()" $(STUDIES)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
