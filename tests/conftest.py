@@ -1,9 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import matplotlib
 import pandas as pd
 import pytest
+from playwright.sync_api import sync_playwright
 
 from rvs_nb.data.simulation import simulate_experiment
 
@@ -36,3 +38,11 @@ def meat(data_folder):
 @pytest.fixture
 def experiment():
     return simulate_experiment()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("the browser tests need Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['axis_value', 'axis_values', 'axis_unit']
 
-# %% ../../nbs/common/03_axis.ipynb #fde79064
+# %% ../../nbs/common/03_axis.ipynb #9cf6099a
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,13 +23,14 @@ _NAME = re.compile(
 _UNITS = {"wavenumber": "cm⁻¹", "nm": "nm", "micron": "µm"}
 
 
-def axis_value(name: object) -> float:
+@lru_cache(20_000, typed=True)
+def axis_value(name: Hashable) -> float:
     """The number that a column name stands for, or NaN."""
     match = _NAME.fullmatch(str(name).strip())
     return float(match["number"].replace(",", ".")) if match else np.nan
 
 
-def axis_values(names: Iterable[object]) -> FloatArray | None:
+def axis_values(names: Iterable[Hashable]) -> FloatArray | None:
     """The axis that the column names spell, or None unless all are distinct numbers."""
     values = np.array([axis_value(name) for name in names])
     return values if np.isfinite(values).all() and len(np.unique(values)) == len(values) else None

@@ -7,7 +7,7 @@ __all__ = ['MAX_BYTES', 'check_size', 'read_bytes', 'find_encoding', 'decode', '
            'is_number', 'find_sep', 'text_grid', 'read_sheets', 'workbook_grid', 'read_grid', 'find_decimal',
            'to_number', 'read_block', 'block_values']
 
-# %% ../../nbs/data/10_cells.ipynb #d06154fe
+# %% ../../nbs/data/10_cells.ipynb #b240c439
 import codecs
 import csv
 import io
@@ -15,6 +15,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -272,14 +273,36 @@ def _unquoted(line: str, sep: str) -> str:
     return re.sub(f'"[^"{sep}]*"', "", line) if '"' in line else ""
 
 
+def _parse(lines: Iterable[str], **options: Any) -> pd.DataFrame:
+    data = io.BytesIO("\n".join(lines).encode())
+    return pd.read_csv(data, header=None, na_filter=False, skipinitialspace=True, skip_blank_lines=False, **options)
+
+# %% ../../nbs/data/10_cells.ipynb #24a66813
+def _plain_block(lines: list[str], sep: str, width: int, text: list[int], decimal: str) -> pd.DataFrame:
+    first = next(j for j in range(width) if j not in text)
+    n_after = len(text) - first
+    if text[first:] != list(range(width - n_after, width)) or sep == decimal:
+        raise ValueError("The numbers are not one run of columns.")
+    heads = [line.split(sep, first) for line in lines]
+    tails = [head.pop().rsplit(sep, n_after) for head in heads]
+    cells = [sep.join(tail[0] for tail in tails) + sep]
+    column = _parse(cells, sep="\x1f", lineterminator=sep, decimal=decimal, quoting=csv.QUOTE_NONE)[0].to_numpy()
+    if column.dtype.kind not in "fi":
+        raise ValueError("Not every cell is a plain number.")
+    block = pd.DataFrame(
+        column.reshape(len(lines), width - len(text)), columns=range(first, width - n_after), copy=False
+    )
+    words = [sep.join(["-", *head, *tail[1:]]) for head, tail in zip(heads, tails, strict=True)]
+    return block.join(_parse(words, sep=sep, dtype=object).iloc[:, 1:].set_axis(text, axis=1))
+
+
 def read_block(grid: Grid, numbers: Sequence[int], width: int, text: Iterable[int], decimal: str) -> pd.DataFrame:
     """These lines as a frame, indexed by line number, with the `text` columns as typed."""
-    data = "\n".join(_fitted(grid, number, width) for number in numbers).encode()
-    options: dict[str, Any] = {"header": None, "na_filter": False, "low_memory": False, "skipinitialspace": True}
+    lines, text = [_fitted(grid, number, width) for number in numbers], sorted(text)
+    with suppress(ValueError, OverflowError, StopIteration), warnings.catch_warnings(action="ignore"):
+        return _plain_block(lines, grid.sep, width, text, decimal).set_axis(list(numbers))
     try:
-        frame = pd.read_csv(
-            io.BytesIO(data), sep=grid.sep, decimal=decimal, converters=dict.fromkeys(text, str), **options
-        )
+        frame = _parse(lines, sep=grid.sep, decimal=decimal, converters=dict.fromkeys(text, str), low_memory=False)
         return frame.set_axis(list(numbers)).set_axis(range(width), axis=1)
     except (ValueError, OverflowError):
         raise ValueError("The rows do not form a table. Check the quotes, or set sep=.") from None

@@ -134,7 +134,7 @@ def read_head(grid: Grid, header: int | None = None) -> Head:
     if _width(rows[0]) == width - 1 and len(rows[0]) == len(body) - 1 and row_names and not names_axis(rows[0][0]):
         rows[0] = ["", *rows[0]]
     width = max(width, _width(rows[0])) if grid.sep != " " else width
-    last = [row + [""] * width for row in rows[max(1, len(rows) // 2) :][-9:]]
+    last = [row + [""] * width for row in rows[max(1, len(rows) // 2) :][-9 if width < 500 else -3 :]]
     measured = [j for j in range(width) if 2 * sum(is_number(row[j]) for row in last) >= len(last)]
     if not measured:
         raise ValueError("No column holds numbers. Check the file, or set sep= and decimal=.")
@@ -283,7 +283,7 @@ def _damaged_point(name: str, axis: Sequence[str], cells: Sequence[str]) -> bool
 
 def _decimal(grid: Grid, head: Head, start: int, columns: Sequence[int]) -> str:
     some = columns[:: max(1, len(columns) // 30)]
-    return find_decimal((cell for j in some for cell in head.column(j, start)), grid.sep)
+    return find_decimal((cell for j in some for cell in head.column(j, start)[: 1500 // len(some)]), grid.sep)
 
 # %% ../../nbs/data/11_layout.ipynb #8cd2c130
 def _check_strays(head: Head, names: Sequence[str], start: int, on_axis: Sequence[int], others: Sequence[int]) -> None:

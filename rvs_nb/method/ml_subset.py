@@ -27,8 +27,10 @@ from .trimming import Trimmer, count_trimmed
 
 # %% ../../nbs/method/17_ml_subset.ipynb #0a253b4d
 def residuals_are_sound(sample: Sample, n_kept: int) -> bool:
-    """Whether the covariance of all the variables is far from singular."""
-    return n_kept >= 5 * len(sample.columns) and bool(np.isfinite(log_det(np.atleast_2d(np.cov(sample.columns)))))
+    """Whether the covariance of all the variables is small, and far from singular."""
+    return len(sample.columns) <= min(50, n_kept / 5) and bool(
+        np.isfinite(log_det(np.atleast_2d(np.cov(sample.columns))))
+    )
 
 # %% ../../nbs/method/17_ml_subset.ipynb #afb67bc7
 def assess(h: Criterion, subset: Subset, on_all: bool) -> dict[str, Any]:

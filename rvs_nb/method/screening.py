@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['SHORTLIST', 'FINALISTS', 'MARGIN', 'Move', 'all_moves', 'Fit', 'Verdict', 'stand_in', 'projected_cost',
-           'projected_gains', 'best_of', 'savings', 'clipped', 'fit_best', 'leading_models', 'Contest', 'Step', 'Judge']
+           'projected_gains', 'best_of', 'savings', 'clipped', 'fit_best', 'leading_models', 'Contest', 'Step',
+           'summarise', 'Judge']
 
 # %% ../../nbs/method/12_screening.ipynb #3f221dd8
 from collections.abc import Sequence
@@ -199,6 +200,16 @@ class Step(NamedTuple):
     rounds: IntArray  # (P,): the last round that each reached, or 0
 
 
+def summarise(gains: FloatArray, warm: list[Verdict], final: list[Verdict]) -> Step:
+    """Give each candidate the gain from the last round that it reached. Verdicts come best first."""
+    rounds = np.isfinite(gains).astype(np.intp)
+    for number, verdicts in ((2, warm), (3, final)):
+        for verdict in reversed(verdicts):
+            j = verdict.move.leaving if verdict.move.entering is None else verdict.move.entering
+            gains[j], rounds[j] = verdict.gain, number
+    return Step(final[0] if final and final[0].gain > -np.inf else None, gains, rounds)
+
+# %% ../../nbs/method/12_screening.ipynb #b1b9c351
 @dataclass
 class Judge:
     """Finds the best addition, removal or swap."""
@@ -240,9 +251,4 @@ class Judge:
         warm = sorted(contest.warm(moves, leaders, kept) if moves else [], key=lambda verdict: -verdict.gain)
         close = [verdict for verdict in warm[:FINALISTS] if verdict.gain >= warm[0].gain - MARGIN / 2]
         final = sorted(contest.final(close if contest.screening else warm, models), key=lambda verdict: -verdict.gain)
-        rounds = np.isfinite(gains).astype(np.intp)
-        for number, verdicts in ((2, warm), (3, final)):
-            for verdict in reversed(verdicts):
-                j = verdict.move.leaving if action == "remove" else verdict.move.entering
-                gains[j], rounds[j] = verdict.gain, number
-        return Step(final[0] if final and final[0].gain > -np.inf else None, gains, rounds)
+        return summarise(gains, warm, final)

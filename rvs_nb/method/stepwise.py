@@ -178,7 +178,7 @@ class TBICSelector(Selector):
     model : str or list of str
         As for `REDDA`. "all" is the paper's choice.
     swap : bool
-        Try an exchange, and then a look ahead, when adding and removing both fail. False is the paper's search.
+        Try an exchange, and then a look ahead, when adding and removing both fail. The paper does not.
     max_features : int or None
         The most variables to hold. None means no limit, or under model="auto" one for five rows, up to 20.
     look_ahead : int
