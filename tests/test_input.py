@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from rvs_nb import REDDA, MLSubsetSelector, TBICSelector
@@ -63,7 +64,7 @@ def test_a_failed_fit_keeps_the_earlier_one(make, Xy):
 
 def test_constant_and_duplicate_columns_are_passed_over(make, Xy):
     X, y = Xy
-    padded = X.assign(flat=0.1, again=X["x2"])
+    padded = pd.concat([X.assign(flat=0.1, again=X["x2"]), X["x3"]], axis=1)
     np.testing.assert_allclose(make().fit(padded, y).predict_proba(padded), make().fit(X, y).predict_proba(X))
 
 

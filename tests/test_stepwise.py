@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 from rvs_nb import TBICSelector
+from rvs_nb.data.adulteration import mislabel
+from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.simulation import simulate_experiment
 
 
@@ -83,3 +85,28 @@ def test_progress_goes_to_standard_error(experiment, capsys):
     TBICSelector(progress=True).fit(experiment.X, experiment.y)
     out, err = capsys.readouterr()
     assert out == "" and "Stepwise search" in err
+
+
+def test_look_ahead_sees_past_a_baseline_that_tilts_and_bends():
+    rng, y, axis = np.random.default_rng(0), np.arange(300) % 2, np.linspace(-1, 1, 200)
+    X = rng.normal(size=(300, 200)) + rng.normal(0, 100, (300, 4)) @ axis ** np.arange(4)[:, None]
+    X[:, 60] += 4 * y
+    fit = TBICSelector().fit(X, y)
+    assert 60 in fit.selected_ and fit.score(X, y) > 0.9
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_hurdle_seldom_stops_a_clear_signal_under_heavy_trimming():
+    X, y = load_coffee()
+    train = np.arange(60) % 3 > 0
+    fits = [TBICSelector(0.25).fit(X[train], mislabel(y[train], 8, seed)[0]) for seed in range(10)]
+    assert sum(fit.score(X[~train], y[~train]) >= 0.8 for fit in fits) >= 9
+
+
+def test_reweighting_drops_wrong_labels_that_a_wide_class_hides():
+    rng, y = np.random.default_rng(0), np.repeat(["narrow", "wide"], 200)
+    X = np.vstack([rng.normal(0, 0.2, (200, 3)), rng.normal(0.5, 3, (200, 3))])
+    y[:16] = "wide"
+    plain, reweighted = (TBICSelector(reweight=flag).fit(X, y).classifier_ for flag in (False, True))
+    assert (plain.trusted_ == ~plain.trimmed_).all() and plain.trusted_[:16].all()
+    assert not reweighted.trusted_[:16].any() and (reweighted.trimmed_ == plain.trimmed_).all()

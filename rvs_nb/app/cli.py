@@ -50,6 +50,7 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=["tbic", "ml-subset"], default="tbic", help="tbic (the default) finds its own size")
     add("--n-features", type=int, metavar="P", help="the size for ml-subset; the most variables for tbic")
     add("--model", default="auto", help="covariance model: auto (the default), all, or names such as EEE,VVV")
+    add("--hurdle", type=float, help="for tbic, the TBIC gain that the first variables must exceed; 0 takes any")
     add("--seed", type=int, default=0, help="the seed of the random starts (default 0)")
     add("--n-jobs", type=int, metavar="N", help="worker processes; -1 uses all cores")
 
@@ -113,7 +114,7 @@ def one_line(problem: object) -> str:
     if isinstance(problem, OSError) and problem.strerror:
         problem = f"{problem.filename or 'a file'}: {problem.strerror}. Check the path and its permissions."
     text = " ".join(str(problem).split()).replace("label=False", "--no-label").replace("max_features", "n_features")
-    flags = "|".join([*commands.READING, "gamma", "n_features", "model"])
+    flags = "|".join([*commands.READING, "gamma", "n_features", "model", "hurdle"])
     return re.sub(
         rf"\b({flags})=(?=(\S?))", lambda m: f"--{m[1].replace('_', '-')}" + " " * (m[2] not in ".,;)`"), text
     )

@@ -54,7 +54,8 @@ def _selector(options: Namespace, **settings: Any) -> Selector:
     model = options.model.split(",") if "," in options.model else options.model
     settings |= {"model": model, "n_jobs": options.n_jobs, "random_state": options.seed}
     if options.method == "tbic":
-        return TBICSelector(max_features=options.n_features, **settings)
+        hurdle = "auto" if options.hurdle is None else options.hurdle
+        return TBICSelector(max_features=options.n_features, hurdle=hurdle, **settings)
     if options.n_features is None:
         raise ValueError("--method ml-subset needs the size of the subset. Give it, for example --n-features 9.")
     return MLSubsetSelector(options.n_features, **settings)

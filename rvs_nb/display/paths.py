@@ -35,6 +35,7 @@ def plot_monitor(path: Any, figure: Figure | None = None) -> Figure:
     top.plot(table["gamma"], table["hamming"], "ko-", label="Hamming")
     top.plot(table["gamma"], table["levenshtein"], "s--", color="grey", mfc="white", ms=4, label="Levenshtein")
     top.set_ylabel("Distance to the\nlevel before")
+    top.set_ylim(-0.4, max(2, np.nan_to_num(table["hamming"].max())) * 1.15)
     top.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     middle.plot(table["gamma"], table["n_trimmed"], color="grey", label="trimmed")
     middle.plot(table["gamma"], table["n_implausible"], "ko-", label="of those, implausible")

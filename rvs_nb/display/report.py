@@ -47,7 +47,7 @@ def answer(fitted: Selector, flagged: pd.DataFrame) -> list[str]:
     ]:
         rows = flagged.index[flagged[column]]
         lines.append(f"{meaning}: {len(rows)} of {len(fitted.index_)}" + (f" ({listed(rows)})." if len(rows) else "."))
-    return lines
+    return lines + ["Samples are numbered from 0, in the order given."] * isinstance(fitted.index_, pd.RangeIndex)
 
 # %% ../../nbs/display/07_report.ipynb #97e1abfd
 PAGE = """<!doctype html>

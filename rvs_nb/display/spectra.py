@@ -44,7 +44,7 @@ def draw_lines(ax: Axes, axis: FloatArray, rows: FloatArray, **line: Any) -> lis
 def plot_spectra(X: Any, y: Any, fitted: Any = None, unit: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw each class's median spectrum over up to 15 of its rows, and mark the variables that `fitted` chose."""
     ax, table = axes(ax, (8, 3.6)), pd.DataFrame(X)
-    axis = label_axis(ax, list(table.columns), unit or table.attrs.get("unit"))
+    axis = label_axis(ax, list(table.columns), unit or getattr(X, "attrs", {}).get("unit"))
     classes, codes = np.unique(np.asarray(y), return_inverse=True)
     for g, label in enumerate(classes):
         rows = table.to_numpy(float)[codes == g]

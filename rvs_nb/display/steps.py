@@ -56,6 +56,7 @@ def plot_candidates(fitted: Any, step: int, unit: str | None = None, ax: Axes | 
     for number, (label, (marker, fill, size)) in enumerate(styles.items(), start=1):
         at, edge = (rounds == number).to_numpy(), "darkgrey" if number == 1 else "black"
         ax.plot(axis[at], differences[at], marker, mfc=fill, mec=edge, ms=size, label=label)
+    ax.update_datalim([(axis.min(), 0), (axis.max(), 0)])  # the same range at every step
     _difference_scale(ax)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax

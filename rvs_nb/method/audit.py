@@ -31,7 +31,7 @@ def density_cutoff(classifier: REDDA, X: FloatArray) -> float:
     own, smallest = "V" in letters(classifier.model_)[1:], kept * classifier.priors_.min()
     m, nu = (smallest, smallest - 1) if own else (kept, kept - len(classifier.classes_))
     optimism = m / max(1, nu - d - 1)
-    return float(peak - upper_limit(distances, classifier.gamma) * optimism**2 / 2)
+    return float(peak - upper_limit(distances, classifier.gamma, tail=1e-5) * optimism**2 / 2)
 
 # %% ../../nbs/method/22_audit.ipynb #9dd0ec02
 def spectrum_faults(excess: FloatArray, cells: FloatArray, names: pd.Index) -> list[str]:

@@ -55,6 +55,7 @@ def check_table(X: Any) -> tuple[FloatArray, pd.Index, pd.Index]:
                     f"X has {cells[text].iloc[0]!r}, not a number, at row {text.idxmax()}, column {cells.name}. "
                     "Correct the cell, or drop the column if it is a label or an identifier."
                 )
+        X = frame.to_numpy(dtype=float, na_value=np.nan)
     values = check_array(X, dtype=np.float64, order="C", ensure_all_finite=False)
     index, columns = frame.axes if frame is not None else map(pd.RangeIndex, values.shape)
     if not (usable := np.abs(values) < 1e100).all():

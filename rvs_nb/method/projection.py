@@ -55,7 +55,7 @@ class LogDetSum:
         return whiten, white, np.where(sound, residual, np.nan)
 
     def _total(self, logs: FloatArray) -> FloatArray:
-        total = (self.weights @ logs.reshape(len(logs), -1)).reshape(logs.shape[1:])
+        total = (self.weights @ logs.reshape(len(logs), logs[0].size)).reshape(logs.shape[1:])
         return np.where(np.isfinite(total), total, np.inf)
 
     def additions(self, subset: Sequence[int]) -> FloatArray:

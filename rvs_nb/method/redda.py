@@ -192,4 +192,6 @@ class REDDA(Estimator):
         return log_joint(X[:, used], self.priors_, self.means_[:, used], self.covariances_[:, used[:, None], used])
 
     def _summary(self) -> list[str]:
-        return [f"Model {self.model_} on {len(self.used_)} variables, TBIC {self.tbic_:.1f}"]
+        return [
+            f"Model {self.model_} on {len(self.used_)} variable{'s' * (len(self.used_) != 1)}, TBIC {self.tbic_:.1f}"
+        ]

@@ -19,7 +19,7 @@ from ..common.parallel import numerics
 from .audit import calibrate
 from .estimator import Estimator
 from .gaussian import Sample, sort_by_class
-from .input_checks import check_count, check_labels, column_sources, listed
+from .input_checks import check_count, check_labels, column_sources, listed, warn_of_thin_classes
 from .model_choice import ModelArgument
 from .redda import REDDA
 
@@ -65,7 +65,10 @@ class Selector(SelectorMixin, Estimator):
             self.classifier_ = REDDA(self.gamma, choice.model, random_state=self.random_state, reweight=self.reweight)
             self.classifier_._remember(self.index_, self.columns_[self.selected_], self.classes_)
             self.classifier_._fit(values[:, self.selected_], codes, hint=sample.unsorted(choice.kept))
-            self.trimmed_ = ~sample.unsorted(choice.kept) if choice.owns_mask else self.classifier_.trimmed_
+            self.trimmed_ = self.classifier_.trimmed_
+            if choice.owns_mask:
+                self.trimmed_ = ~sample.unsorted(choice.kept)
+                warn_of_thin_classes(self.classes_, codes, self.trimmed_)
             self.auditor_ = calibrate(self.classifier_, values, self.selected_, codes)
         return self
 

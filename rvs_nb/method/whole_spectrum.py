@@ -16,11 +16,11 @@ from sklearn.utils.extmath import randomized_svd
 from ..common.arrays import BoolArray, FloatArray, IntArray
 
 # %% ../../nbs/method/21_whole_spectrum.ipynb #7bc00d68
-def upper_limit(values: FloatArray, gamma: float) -> FloatArray:
+def upper_limit(values: FloatArray, gamma: float, tail: float = 1e-4) -> FloatArray:
     """For each column of positive values, a limit that good rows seldom exceed."""
-    level = np.clip(0.95 - gamma, 0.6, 0.85)
+    level = np.clip(0.95 - gamma, 0.6, 0.9)
     middle, high = np.quantile(np.log(np.maximum(values, 1e-12)), [0.5, level], axis=0)
-    return np.exp(middle + t.isf(1e-4, max(3, len(values) // 2)) * (high - middle) / norm.ppf(level))
+    return np.exp(middle + t.isf(tail, max(3, len(values) // 2)) * (high - middle) / norm.ppf(level))
 
 # %% ../../nbs/method/21_whole_spectrum.ipynb #4e3472d3
 DISTANCES = ("scores", "tilt", "residual", "cell")
