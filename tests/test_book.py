@@ -59,7 +59,7 @@ def test_every_formula_renders_offline(book, browser):
     for file in sorted(book.rglob("*.html")):
         if "mathjax" not in file.parts:
             page.goto(file.as_uri())
-            page.evaluate("new Promise(done => MathJax.Hub.Register.StartupHook('End', () => MathJax.Hub.Queue(done)))")
+            page.wait_for_function("MathJax.Hub.Startup.signal.posted.includes('End')")
             assert page.evaluate(LEFT_OVER) == [0, None], file.name
             formulas += page.locator(".MathJax").count()
     assert formulas > 500

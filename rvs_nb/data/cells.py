@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.arrays import FloatArray
+from ..common.arrays import FloatArray, batches
 
 # %% ../../nbs/data/10_cells.ipynb #578aebdc
 MAX_BYTES = 2 * 10**9
@@ -275,7 +275,9 @@ def _unquoted(line: str, sep: str) -> str:
 
 def _parse(lines: Iterable[str], **options: Any) -> pd.DataFrame:
     data = io.BytesIO("\n".join(lines).encode())
-    return pd.read_csv(data, header=None, na_filter=False, skipinitialspace=True, skip_blank_lines=False, **options)
+    return pd.read_csv(
+        data, header=None, na_filter=False, skipinitialspace=True, skip_blank_lines=False, low_memory=False, **options
+    )
 
 # %% ../../nbs/data/10_cells.ipynb #24a66813
 def _plain_block(lines: list[str], sep: str, width: int, text: list[int], decimal: str) -> pd.DataFrame:
@@ -283,16 +285,17 @@ def _plain_block(lines: list[str], sep: str, width: int, text: list[int], decima
     n_after = len(text) - first
     if text[first:] != list(range(width - n_after, width)) or sep == decimal:
         raise ValueError("The numbers are not one run of columns.")
-    heads = [line.split(sep, first) for line in lines]
-    tails = [head.pop().rsplit(sep, n_after) for head in heads]
-    cells = [sep.join(tail[0] for tail in tails) + sep]
-    column = _parse(cells, sep="\x1f", lineterminator=sep, decimal=decimal, quoting=csv.QUOTE_NONE)[0].to_numpy()
-    if column.dtype.kind not in "fi":
-        raise ValueError("Not every cell is a plain number.")
-    block = pd.DataFrame(
-        column.reshape(len(lines), width - len(text)), columns=range(first, width - n_after), copy=False
-    )
-    words = [sep.join(["-", *head, *tail[1:]]) for head, tail in zip(heads, tails, strict=True)]
+    values, words = np.empty((len(lines), width - len(text))), []
+    for part in batches(len(lines), 2 * width):  # small pieces stay in the processor's cache
+        heads = [line.split(sep, first) for line in lines[part]]
+        tails = [head.pop().rsplit(sep, n_after) for head in heads]
+        cells = [sep.join([*(tail[0] for tail in tails), ""])]
+        column = _parse(cells, sep="\x1f", lineterminator=sep, decimal=decimal, quoting=csv.QUOTE_NONE)[0].to_numpy()
+        if column.dtype.kind not in "fi":
+            raise ValueError("Not every cell is a plain number.")
+        values[part] = column.reshape(values[part].shape)
+        words += [sep.join(["-", *head, *tail[1:]]) for head, tail in zip(heads, tails, strict=True)]
+    block = pd.DataFrame(values, columns=range(first, width - n_after), copy=False)
     return block.join(_parse(words, sep=sep, dtype=object).iloc[:, 1:].set_axis(text, axis=1))
 
 
@@ -302,7 +305,7 @@ def read_block(grid: Grid, numbers: Sequence[int], width: int, text: Iterable[in
     with suppress(ValueError, OverflowError, StopIteration), warnings.catch_warnings(action="ignore"):
         return _plain_block(lines, grid.sep, width, text, decimal).set_axis(list(numbers))
     try:
-        frame = _parse(lines, sep=grid.sep, decimal=decimal, converters=dict.fromkeys(text, str), low_memory=False)
+        frame = _parse(lines, sep=grid.sep, decimal=decimal, converters=dict.fromkeys(text, str))
         return frame.set_axis(list(numbers)).set_axis(range(width), axis=1)
     except (ValueError, OverflowError):
         raise ValueError("The rows do not form a table. Check the quotes, or set sep=.") from None

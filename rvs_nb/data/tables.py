@@ -150,7 +150,7 @@ def _assemble(parts: Parts, label: object, claimed: Collection[str]) -> Table:
     meta = _meta([field for field in parts.fields if field is not labels], len(parts.values), claimed)
     y = None if labels is None else pd.Series(clean_labels(labels), index=meta.index, name=labels.name or "label")
     axis = spectral_axis(parts.names)
-    X = pd.DataFrame(parts.values, index=meta.index, columns=parts.names)
+    X = pd.DataFrame(parts.values, index=meta.index, columns=parts.names, copy=False)
     X.attrs["unit"] = None if axis is None else parts.unit
     return Table(X, y, meta, axis, _describe(parts, axis, y, meta))
 
