@@ -17,7 +17,17 @@ from joblib import Parallel, delayed
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-# %% ../../nbs/common/02_parallel.ipynb #4189d1d7
+# %% ../../nbs/common/02_parallel.ipynb #30752dfa
+@cache
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing each temporary array back to the system, only to fault it in again.
+
+    Its allocator keeps freed blocks up to the largest size that it has seen freed, at most 32 MB. A fresh worker has
+    seen only small ones. This block is never touched, so it costs nothing, and other allocators ignore it.
+    """
+    np.empty(30_000_000, np.uint8)
+
+
 @cache
 def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()  # finding the libraries takes milliseconds, so do it once
@@ -26,6 +36,7 @@ def _thread_pools() -> ThreadpoolController:
 @contextmanager
 def numerics() -> Iterator[None]:
     """One BLAS thread, and silent NaNs: a singular member of a batch is detected, and dropped, by its values."""
+    _keep_freed_memory()
     with _thread_pools().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
         yield
 
