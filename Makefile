@@ -14,7 +14,7 @@ lab: .venv/installed  ## Open the notebooks of this checkout
 	$(BIN)/rvs-nb lab nbs $(LAB_OPTIONS)
 
 test: lint  ## Everything that CI runs
-	$(SERIAL) $(BIN)/nbdev-test --n-workers 2 --path nbs
+	$(SERIAL) $(BIN)/nbdev-test --n-workers 2
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal
 
 test-slow: .venv/installed-dev  ## The checks on 20 to 100 draws
