@@ -42,7 +42,7 @@ def test_the_book_has_no_broken_link(book):
     pages = [page for page in book.rglob("*.html") if "mathjax" not in page.parts]
     assert len(pages) > 50
     for page in pages:
-        for link in re.findall(r'(?:href|src)="(?!https?:|data:)([^"#?]+)', page.read_text()):
+        for link in re.findall(r'<\w+ [^<>]*?(?:href|src)="(?!https?:|data:)([^"#?]+)', page.read_text()):
             assert (page.parent / link).exists() and not link.endswith(".ipynb"), (page, link)
 
 
