@@ -105,6 +105,8 @@ def test_stepwise_search(show):
     imports = "from rvs_nb import TBICSelector\nfrom rvs_nb.display.search_widget import search_widget\n"
     _, output = show(imports + DATA + "search_widget(TBICSelector().fit(data.X, data.y), 'Synthetic data')")
     expect(output).to_contain_text("Step 1: add x3")
+    expect(output.locator("img")).to_have_count(1)
+    expect(output).not_to_contain_text("still picture")
     data = simulate_experiment()
     fitted = TBICSelector().fit(data.X, data.y)
     for number in fitted.steps_.index[1:]:
