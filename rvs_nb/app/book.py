@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WIDGET', 'STYLE', 'PAGE', 'PARTS', 'without_widgets', 'refresh', 'page_body', 'reading_order', 'write_book']
 
-# %% ../../nbs/app/07_book.ipynb #9f6f9a69
+# %% ../../nbs/app/07_book.ipynb #c99d1dc4
 import html
 import re
 import shutil
@@ -17,6 +17,8 @@ import nbformat
 from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
+
+from .stubs import student_edition
 
 # %% ../../nbs/app/07_book.ipynb #5ca18a85
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -49,10 +51,10 @@ def refresh(notebooks: Iterable[str]) -> None:
         notebook.metadata["language_info"] = {"name": "python"}
         nbformat.write(notebook, path)
 
-# %% ../../nbs/app/07_book.ipynb #78394ee4
+# %% ../../nbs/app/07_book.ipynb #c2dc77b3
 def page_body(path: Path) -> tuple[str, str]:
     """The title of a notebook, and its cells as HTML."""
-    notebook = nbformat.read(path, 4)
+    notebook = nbformat.from_dict(student_edition(nbformat.read(path, 4)))
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.source = re.sub(r"(?m)^#\|.*\n?", "", cell.source)
@@ -86,8 +88,8 @@ PAGE = """<!doctype html>
 <script src="{root}mathjax/MathJax.js?config=TeX-AMS-MML_HTMLorMML-full"></script>
 <nav>{nav}</nav><main>{body}</main><nav>{nav}</nav></html>"""
 
-# %% ../../nbs/app/07_book.ipynb #8b21393f
-PARTS = ("method", "studies", ".", "data", "display", "app", "common")
+# %% ../../nbs/app/07_book.ipynb #2d5bc5fe
+PARTS = ("course", "studies", ".", "method", "data", "display", "app", "common")
 
 
 def reading_order(source: Path) -> list[Path]:

@@ -54,7 +54,7 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, help="the seed of the random starts (default 0)")
     add("--n-jobs", type=int, metavar="N", help="worker processes; -1 uses all cores")
 
-# %% ../../nbs/app/06_cli.ipynb #22a1c035
+# %% ../../nbs/app/06_cli.ipynb #9fcbf3b3
 def build_parser() -> Parser:
     """The parser of every command."""
     parser = Parser(prog="rvs-nb", description="Find the few variables that separate classes, despite bad samples.")
@@ -91,7 +91,7 @@ def build_parser() -> Parser:
 
     sub = command(
         "lab",
-        lambda o: lab(o.folder, o.copy_only, o.extra),
+        lambda o: lab(o.folder, o.copy_only, o.extra, o.solutions),
         "copy the course and open it in JupyterLab",
         "course --port=8890",
     )
@@ -99,10 +99,10 @@ def build_parser() -> Parser:
         "folder",
         type=Path,
         nargs="?",
-        default=Path("rvs_nb_course"),
         metavar="FOLDER",
-        help="where the copies go (default rvs_nb_course); your edits are kept",
+        help="where the copies go (default rvs_nb_course, or rvs_nb_solutions with --solutions); your edits are kept",
     )
+    sub.add_argument("--solutions", action="store_true", help="the teacher's edition, with the exercises solved")
     sub.add_argument(
         "--copy-only", action="store_true", help="do not start JupyterLab, which takes any other --option=value"
     )

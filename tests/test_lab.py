@@ -1,0 +1,162 @@
+"""The two editions of the course, from `rvs-nb lab` and in the book, on a small made-up source folder."""
+
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from rvs_nb.app import lab
+from rvs_nb.app.book import WIDGET, page_body, reading_order, without_widgets
+from rvs_nb.app.cli import main
+from rvs_nb.app.stubs import with_stubs
+from rvs_nb.display.panel import Panel, View
+
+EXERCISE = '''def double(x):
+    """Twice γ."""
+    ### BEGIN SOLUTION
+    secret = 2 * x
+
+    return secret
+    ### END SOLUTION'''
+STUB = '''def double(x):
+    """Twice γ."""
+    # YOUR CODE HERE
+    raise NotImplementedError'''
+
+
+def write(path, *cells):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(new_notebook(cells=list(cells)), path)
+
+
+def printing(code, text):
+    return new_code_cell(code, execution_count=1, outputs=[new_output("stream", text=text)])
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+@pytest.fixture
+def source(tmp_path, monkeypatch):
+    source = tmp_path / "nbs"
+    write(source / "index.ipynb", new_markdown_cell("# Tour\n[Start](course/01_one.ipynb)"))
+    for name in ("01_one", "02_two"):
+        check = printing("with checking():\n    assert double(2) == 4", "Correct.")
+        cells = [new_markdown_cell("# Chapter"), new_code_cell(EXERCISE), check, printing("print(7)", "7")]
+        write(source / "course" / f"{name}.ipynb", *cells)
+    for name in ("course/91_glossary", "method/02_engine", "studies/01_study", "reference", "app/01_app"):
+        write(source / f"{name}.ipynb", new_markdown_cell("# Page"))
+    (source / "studies" / "results.csv").write_text("a,b\n")
+    monkeypatch.setattr(lab, "shipped_notebooks", lambda: source)
+    monkeypatch.chdir(tmp_path)
+    return source
+
+
+@pytest.fixture
+def copy(source, capsys):
+    def run(*arguments):
+        status = main(["lab", *arguments, "--copy-only"])
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_each_solution_becomes_a_stub_at_its_indentation():
+    code = "### BEGIN SOLUTION\na = 1\n### END SOLUTION\nb = 2\n" + EXERCISE
+    assert with_stubs(code) == "# YOUR CODE HERE\nraise NotImplementedError\nb = 2\n" + STUB
+
+
+@pytest.mark.parametrize("markers", ["BEGIN", "END", "END BEGIN", "BEGIN BEGIN END"])
+def test_markers_must_pair_up(markers):
+    with pytest.raises(ValueError, match="do not pair up"):
+        with_stubs("\n".join(f"### {marker} SOLUTION" for marker in markers.split()))
+
+
+def test_students_get_stubs_and_unanswered_checks(source, copy):
+    assert copy()[0] == 0
+    chapter = nbformat.read("rvs_nb_course/course/01_one.ipynb", 4)
+    nbformat.validate(chapter)
+    _, exercise, check, other = chapter.cells
+    assert exercise.source == STUB
+    assert check.outputs == [] and check.execution_count is None and "double(2)" in check.source
+    assert other.outputs[0].text == "7"
+    changed = {name.name for name, content in contents("rvs_nb_course").items() if content != contents(source)[name]}
+    assert changed == {"01_one.ipynb", "02_two.ipynb"}
+
+
+def test_teachers_get_the_originals_in_a_folder_of_their_own(source, copy):
+    copy()
+    assert copy("--solutions")[0] == 0
+    assert contents("rvs_nb_solutions") == contents(source)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "remedy"),
+    [([], ["--solutions"], "leave out --solutions"), (["--solutions"], [], "add --solutions")],
+)
+def test_a_folder_of_the_other_edition_is_refused(copy, first, second, remedy):
+    copy("mine", *first)
+    Path("mine/course/02_two.ipynb").unlink()
+    before = contents("mine")
+    status, message = copy("mine", *second)
+    assert status == 1 and remedy in message and "new folder" in message
+    assert contents("mine") == before
+    assert copy("mine", *first)[0] == 0
+
+
+def test_a_chapter_of_the_other_edition_is_named(source, copy):
+    copy("mine")
+    chapter = Path("mine/course/02_two.ipynb")
+    chapter.write_bytes((source / "course/02_two.ipynb").read_bytes())
+    status, message = copy("mine")
+    assert status == 0 and "teacher's edition, with solutions: course/02_two.ipynb." in message
+    chapter.unlink()
+    assert "Note" not in copy("mine")[1] and b"secret" not in chapter.read_bytes()
+
+
+def test_a_students_work_is_kept_without_complaint(copy):
+    copy("mine")
+    write(Path("mine/course/01_one.ipynb"), new_code_cell("def double(x):\n    return x + x"))
+    Path("mine/course/02_two.ipynb").write_text("not a notebook")
+    before = contents("mine")
+    status, message = copy("mine")
+    assert status == 0 and "Note" not in message and contents("mine") == before
+
+
+@pytest.mark.parametrize("flags", [[], ["--solutions"]])
+def test_the_source_folder_opens_untouched(source, copy, flags):
+    before = contents(source)
+    status, message = copy("nbs", *flags)
+    assert status == 0 and "original notebooks" in message and contents(source) == before
+
+
+def test_a_folder_of_the_previous_release_gets_a_note_until_its_tour_is_new(copy):
+    write(Path("old/index.ipynb"), new_markdown_cell("[Chapter 1](method/01_relevance.ipynb)"))
+    write(Path("old/method/01_relevance.ipynb"))
+    for _ in range(2):
+        assert "rename index.ipynb" in copy("old")[1]
+    Path("old/index.ipynb").rename("old/old_tour.ipynb")
+    for _ in range(2):
+        assert "Note" not in copy("old")[1]
+
+
+def test_the_book_shows_stubs(source):
+    body = page_body(source / "course" / "01_one.ipynb")[1]
+    assert "YOUR CODE HERE" in body and "secret" not in body and "Correct." not in body
+
+
+def test_the_course_follows_the_tour(source):
+    names = [name.stem for name in reading_order(source)]
+    assert names == ["index", "01_one", "02_two", "91_glossary", "01_study", "reference", "02_engine", "01_app"]
+
+
+def test_a_stored_widget_is_its_picture_and_its_caption():
+    panel = Panel()
+    panel.show(View(b"picture", "a <b>caption"))
+    live = new_output("display_data", panel._repr_mimebundle_())
+    assert WIDGET in live.data
+    picture, caption = without_widgets([live])
+    assert set(picture.data) == {"image/png", "text/plain"}
+    assert "a &lt;b&gt;caption" in caption.data["text/html"]
