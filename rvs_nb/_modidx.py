@@ -760,6 +760,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                              'rvs_nb/plain/gaussian.py'),
                                        'rvs_nb.plain.gaussian.log_joint': ( 'course/gaussian_classifiers.html#log_joint',
                                                                             'rvs_nb/plain/gaussian.py'),
+                                       'rvs_nb.plain.gaussian.log_phi': ( 'course/gaussian_classifiers.html#log_phi',
+                                                                          'rvs_nb/plain/gaussian.py'),
                                        'rvs_nb.plain.gaussian.own_class_log_density': ( 'course/gaussian_classifiers.html#own_class_log_density',
                                                                                         'rvs_nb/plain/gaussian.py'),
                                        'rvs_nb.plain.gaussian.predict': ( 'course/gaussian_classifiers.html#predict',

@@ -27,15 +27,15 @@ def class_term(X: Array, y: Array, subset: list[int], kept: Array, model: str) -
     fit = fit_to_kept(X[:, subset], y, model, kept)
     return fit.log_density + np.log([fit.classes[label].prior for label in y])
 
-# %% ../../nbs/course/09_emst.ipynb #2760b9ab
+# %% ../../nbs/course/09_emst.ipynb #887de736
 def residual_term(X: Array, subset: list[int], kept: Array) -> Array:
     """The log density of each observation's residuals, from the regression of the other variables on the subset."""
     design = np.column_stack([np.ones(len(X)), X[:, subset]])
     others = np.delete(X, subset, axis=1)
     residuals = others - design @ np.linalg.lstsq(design[kept], others[kept])[0]
-    variances, directions = np.linalg.eigh(scatter(residuals[kept]) / kept.sum())
-    nonzero = variances > 1e-12 * variances.max(initial=0)
-    variances, along_axes = variances[nonzero], residuals @ directions[:, nonzero]
+    _, lengths, directions = np.linalg.svd(residuals[kept], full_matrices=False)
+    nonzero = lengths > 1e-10 * lengths.max(initial=0)
+    variances, along_axes = lengths[nonzero] ** 2 / kept.sum(), residuals @ directions[nonzero].T
     return -0.5 * np.sum(np.log(2 * np.pi * variances) + along_axes**2 / variances, axis=1)
 
 # %% ../../nbs/course/09_emst.ipynb #9f974366

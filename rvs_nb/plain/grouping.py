@@ -89,11 +89,9 @@ def compare(first: Refit, second: Refit, y: Array, d: int, gamma: float, n_start
     second_runs.append(concentrate(second, first_kept, count_trimmed(len(y), gamma)))
     return highest_tbic(first_runs).tbic - highest_tbic(second_runs).tbic
 
-# %% ../../nbs/course/06_grouping.ipynb #08b0412d
+# %% ../../nbs/course/06_grouping.ipynb #6040313e
 def tbic_difference(X: Array, y: Array, current: list[int], proposed: int, gamma: float, model: str = "VVV") -> float:
     """TBIC(GR) − TBIC(NG) for the column `proposed`, given the columns `current`."""
-    if np.ptp(X[:, proposed]) == 0:  # a constant has no density
-        return -np.inf
     grouping = partial(grouping_to_kept, X[:, [*current, proposed]], y, model)
     no_grouping = partial(no_grouping_to_kept, X[:, current], X[:, proposed], y, model)
     try:

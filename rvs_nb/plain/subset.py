@@ -14,11 +14,12 @@ from numpy.typing import NDArray as Array
 
 from .gaussian import Classes
 
-# %% ../../nbs/course/08_subset_criterion.ipynb #4f4a879c
+# %% ../../nbs/course/08_subset_criterion.ipynb #379542b9
 def log_determinant(covariance: Array, subset: list[int]) -> float:
     """log |Σ_F|, or NaN if that matrix is singular."""
-    eigenvalues = np.linalg.eigvalsh(covariance[np.ix_(subset, subset)])
-    return float(np.sum(np.log(eigenvalues))) if eigenvalues.min() > 1e-12 * eigenvalues.max() else np.nan
+    block = covariance[np.ix_(subset, subset)]
+    determinant = np.linalg.det(block)  # at most the product of the variances, and far less if singular
+    return float(np.log(determinant)) if determinant > 1e-14 * np.prod(np.diag(block)) else np.nan
 
 
 def h(subset: list[int], classes: Classes, total: Array) -> float:

@@ -71,7 +71,7 @@ def random_start(y: Array, size: int, rng: np.random.Generator) -> Array:
         kept[rng.permutation(members)[:size]] = True
     return kept
 
-# %% ../../nbs/course/04_trimming.ipynb #b2c7f521
+# %% ../../nbs/course/04_trimming.ipynb #8e7c99e7
 def run_from_starts(refit: Refit, y: Array, d: int, gamma: float, n_starts: int, seed: int) -> list[list[Any]]:
     """A run from all the observations, and one from each random start, for a model of `d` variables."""
     n_trimmed, rng = count_trimmed(len(y), gamma), np.random.default_rng(seed)
@@ -85,7 +85,7 @@ def run_from_starts(refit: Refit, y: Array, d: int, gamma: float, n_starts: int,
         except np.linalg.LinAlgError:
             continue
     if not runs:
-        raise np.linalg.LinAlgError("Every start gave a singular fit. Use fewer variables, of like size, or EEE.")
+        raise np.linalg.LinAlgError("Every start gave a singular fit. Use fewer variables, a lower gamma, or EEE.")
     return runs
 
 # %% ../../nbs/course/04_trimming.ipynb #c1d68ccb
