@@ -1,11 +1,13 @@
-"""The widgets in a real JupyterLab, started by `rvs-nb lab` on loopback."""
+"""The widgets in a real JupyterLab, started by `rvs-nb lab` on loopback, at the size of a projector."""
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
@@ -17,10 +19,9 @@ from playwright.sync_api import expect
 from rvs_nb import TBICSelector
 from rvs_nb.data.simulation import simulate_experiment
 from rvs_nb.display.search_widget import step_in_words
-from rvs_nb.display.trimming_widget import trimming_view
 
 expect.set_options(timeout=90_000)
-DATA = "from rvs_nb.data.simulation import simulate_experiment\ndata = simulate_experiment()\n"
+PROJECTOR = {"width": 1280, "height": 720}
 OFFLINE = [
     "--LabApp.news_url=None",
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -28,17 +29,50 @@ OFFLINE = [
 ]
 
 
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    home = tmp_path_factory.mktemp("jupyter")
+SETUP = """
+from types import SimpleNamespace
+import numpy as np
+from rvs_nb import TBICSelector, hamming
+from rvs_nb.data.simulation import simulate_experiment
+from rvs_nb.display.course_widgets import levels_widget, steps_widget
+from rvs_nb.display.explorer import starches_explorer
+from rvs_nb.display.monitor_widget import monitor_widget
+from rvs_nb.display.search_widget import search_widget
+from rvs_nb.display.trimming_widget import trimming_widget
+from rvs_nb.plain.stepwise import Step
+data = simulate_experiment()
+"""
+
+# What is wrong with the layout of the widget in the last cell, once it is scrolled into view.
+LAYOUT_FAULTS = """async output => {
+    const panel = output.querySelector(".widget-vbox");
+    const shown = selector => [...panel.querySelectorAll(selector)].filter(node => node.offsetWidth);
+    await Promise.all(shown("img").map(image => image.decode()));
+    panel.scrollIntoView({block: "nearest"});
+    const notebook = output.closest(".jp-WindowedPanel-outer").getBoundingClientRect();
+    const faults = panel.offsetHeight > 550 ? [`${panel.offsetHeight} pixels high`] : [];
+    for (const node of [panel, ...shown(".jupyter-widgets")]) {
+        const box = node.getBoundingClientRect(), name = `${node.className}: ${node.innerText.slice(0, 50)}`;
+        if (box.top < notebook.top - 1 || box.bottom > notebook.bottom + 1 || box.right > notebook.right + 1)
+            faults.push(`out of sight: ${name}`);
+        const mayScroll = node.querySelector("table") || !node.matches(".widget-box, .widget-html, .widget-tab");
+        if (!mayScroll && (node.scrollHeight > node.clientHeight + 1 || node.scrollWidth > node.clientWidth + 1))
+            faults.push(`cut off: ${name}`);
+    }
+    return faults.concat(shown("img").filter(image => image.height < 140).map(image => `picture of ${image.height}`));
+}"""
+
+
+@contextmanager
+def running_lab(home, *extra):
     folders = {f"JUPYTER_{name}_DIR": str(home / name) for name in ("RUNTIME", "CONFIG", "DATA")}
-    options = ["--no-browser", "--ip=127.0.0.1", "--port=0", "--LabApp.expose_app_in_browser=True", *OFFLINE]
+    options = ["--no-browser", "--ip=127.0.0.1", "--port=0", "--LabApp.expose_app_in_browser=True", *OFFLINE, *extra]
     options += ["--allow-root"] * (os.geteuid() == 0)
     command = [Path(sys.executable).with_name("rvs-nb"), "lab", home / "course", *options]
     with (home / "log").open("w") as log:
         process = subprocess.Popen(command, env=os.environ | folders, stderr=log, start_new_session=True)
     try:
-        for _ in range(600):
+        for _ in range(900):
             time.sleep(0.1)
             if (found := list(home.glob("RUNTIME/jpserver-*.json"))) and found[0].stat().st_size:
                 break
@@ -49,39 +83,77 @@ def server(browser, tmp_path_factory):
         process.wait(30)
 
 
-@pytest.fixture
-def show(browser, server, request):
-    """Run code in a new notebook, and give the page and its output."""
-    page = browser.new_page(viewport={"width": 1400, "height": 1400})
+class Notebook:
+    """One page with one kernel, whose only cell is rewritten for each test."""
 
-    def run(code):
-        name = request.node.name
+    def __init__(self, browser, server):
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)], metadata=kernel)
-        nbformat.write(notebook, Path(server["root_dir"], f"{name}.ipynb"))
-        page.goto(f"{server['url']}lab/workspaces/{name}/tree/{name}.ipynb?token={server['token']}")
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell()], metadata=kernel)
+        nbformat.write(notebook, Path(server["root_dir"], "widgets.ipynb"))
+        self.page = browser.new_page(viewport=PROJECTOR)
+        self.page.goto(f"{server['url']}lab/tree/widgets.ipynb?token={server['token']}")
         ready = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-        page.wait_for_function(ready, timeout=90_000)
-        page.evaluate("void window.jupyterapp.commands.execute('notebook:run-all-cells')")
-        return page, page.locator(".jp-OutputArea").first
+        self.page.wait_for_function(ready, timeout=90_000)
+        self.output = self.page.locator(".jp-Notebook .jp-OutputArea").first
+        self.show(SETUP)
 
-    yield run
-    if folder := os.environ.get("RVS_NB_SCREENSHOTS"):
-        page.screenshot(path=Path(folder, f"{request.node.name}.png"))
-    page.close()
+    def show(self, code):
+        """Run the code as the cell, and give its output."""
+        run = """async code => {
+            jupyterapp.shell.currentWidget.content.widgets[0].model.sharedModel.setSource(code);
+            await jupyterapp.commands.execute("notebook:run-all-cells");
+        }"""
+        self.page.evaluate(run, code)
+        return self.output
+
+    def execute(self, code):
+        """Run code as another cell would, and leave the output alone."""
+        run = """async code => {
+            await jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestExecute({code}).done;
+        }"""
+        self.page.evaluate(run, code)
+
+    def check_layout(self, state):
+        """Check that the whole widget is in sight. RVS_NB_SCREENSHOTS names a folder for pictures."""
+        expect(self.page.locator(".jp-FileBrowser")).to_be_visible()
+        faults = self.output.evaluate(LAYOUT_FAULTS)
+        if folder := os.environ.get("RVS_NB_SCREENSHOTS"):
+            self.page.screenshot(path=Path(folder, f"{state}.png"))
+        assert faults == [], state
+
+    def control(self, kind, label):
+        return self.output.locator(f".widget-{kind}").filter(has=self.page.get_by_text(label, exact=True))
+
+    def choose(self, label, option):
+        self.control("dropdown", label).locator("select").select_option(option)
+
+    def slide(self, label, key="ArrowRight"):
+        """Move a slider with a key, and wait for a new picture."""
+        picture = self.output.locator("img:visible").first
+        before = picture.get_attribute("src")
+        self.control("slider", label).locator(".noUi-handle").press(key)
+        expect(picture).not_to_have_attribute("src", before)
+
+    def open_tab(self, title):
+        self.output.get_by_role("tab", name=title).click()
+
+    def upload(self, name, text):
+        with self.page.expect_file_chooser() as chooser:
+            self.output.get_by_role("button", name=re.compile("Upload")).click()
+        chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
 
 
-def control(output, kind, label):
-    return output.locator(f".widget-{kind}").filter(has=output.page.get_by_text(label, exact=True))
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    with running_lab(tmp_path_factory.mktemp("jupyter")) as server:
+        yield server
 
 
-def nudge(output, label, key="ArrowRight"):
-    """Move a slider one step, and wait for a new picture."""
-    picture = output.locator("img").first
-    before = picture.get_attribute("src")
-    control(output, "slider", label).locator(".noUi-handle").press(key)
-    expect(picture).not_to_have_attribute("src", before)
-    output.page.wait_for_function("image => image.naturalWidth > 300", arg=picture.element_handle())
+@pytest.fixture(scope="module")
+def notebook(browser, server):
+    notebook = Notebook(browser, server)
+    yield notebook
+    notebook.page.close()
 
 
 def test_the_server_wants_its_token(server):
@@ -90,82 +162,148 @@ def test_the_server_wants_its_token(server):
     assert Path(server["root_dir"], "index.ipynb").exists()
 
 
-def test_trimming(show):
-    _, output = show("from rvs_nb.display.trimming_widget import trimming_widget\ntrimming_widget()")
-    expect(output).to_contain_text("31 rows trimmed")
-    nudge(output, "γ")
-    expect(output).to_contain_text("34 rows trimmed")
-    control(output, "dropdown", "Model").locator("select").select_option("EEE")
-    expect(output).to_contain_text("EEE, C-step")
-    output.locator(".widget-play button").first.click()
-    expect(output).to_contain_text(trimming_view(0.11, 10, 10, "EEE", 1).caption)
-
-
-def test_stepwise_search(show):
-    imports = "from rvs_nb import TBICSelector\nfrom rvs_nb.display.search_widget import search_widget\n"
-    _, output = show(imports + DATA + "search_widget(TBICSelector().fit(data.X, data.y), 'Synthetic data')")
-    expect(output).to_contain_text("Step 1: add x3")
+def test_trimming(notebook):
+    output = notebook.show("trimming_widget()")
+    expect(output).to_contain_text("31 observations trimmed")
     expect(output.locator("img")).to_have_count(1)
     expect(output).not_to_contain_text("still picture")
+    notebook.check_layout("trimming")
+    notebook.slide("γ")
+    expect(output).to_contain_text("34 observations trimmed")
+    notebook.choose("Model", "EEE")
+    expect(output).to_contain_text("EEE, γ = 0.11, best start")
+    notebook.choose("Run", "worst start")
+    expect(output).to_contain_text("worst start, C-step")
+    notebook.slide("C-step", "Home")
+    expect(output).to_contain_text("before the first C-step")
+    notebook.check_layout("trimming_start")
+    output.locator(".widget-play button").first.click()
+    expect(output).to_contain_text(re.compile(r"C-step (\d+) of \1:"))  # the player stops here, so this frame stays
+
+
+def test_a_move_uses_the_function_as_it_is_now(notebook):
+    define = "from rvs_nb.plain.trimming import trimmed_runs\ndef runs(X, y, gamma, model):\n    "
+    output = notebook.show(define + "return trimmed_runs(X, y, gamma, model, 2)\ntrimming_widget(runs)")
+    expect(output).to_contain_text("31 observations trimmed")
+    notebook.execute(define + "return trimmed_runs(X, y, 2 * gamma, model, 2)")
+    notebook.slide("γ")
+    expect(output).to_contain_text("68 observations trimmed")
+    notebook.execute(define + "raise TypeError('A long message. ' * 30)")
+    notebook.choose("Model", "EEE")
+    expect(output).to_contain_text("TypeError: A long message.")
+    notebook.check_layout("trimming_error")
+
+
+def test_stepwise_search(notebook):
+    output = notebook.show("search_widget(TBICSelector().fit(data.X, data.y), 'Synthetic data')")
+    expect(output).to_contain_text("Step 1: add x3")
+    notebook.check_layout("search_first")
     data = simulate_experiment()
     fitted = TBICSelector().fit(data.X, data.y)
     for number in fitted.steps_.index[1:]:
-        nudge(output, "Step")
+        notebook.slide("Step")
         expect(output).to_contain_text(step_in_words(fitted, number).splitlines()[0])
     expect(output).to_contain_text(fitted.stop_reason_)
+    notebook.check_layout("search_last")
 
 
-def test_gamma_monitor(show):
-    code = (
-        "from rvs_nb.display.monitor_widget import monitor_widget\nmonitor_widget(data.X, data.y, title='Synthetic:')"
-    )
-    _, output = show(DATA + code)
-    control(output, "dropdown", "Method").locator("select").select_option("ML subset", timeout=90_000)
+def test_gamma_monitor(notebook):
+    output = notebook.show("monitor_widget(data.X, data.y, title='Synthetic:')")
+    expect(output).to_contain_text("Press Monitor")
+    notebook.check_layout("monitor_empty")
+    notebook.choose("Method", "ML subset")
     output.get_by_role("button", name="Monitor").click()
-    expect(output).to_contain_text("Levels of gamma")
     expect(output).to_contain_text("At γ = 0.075 the subset is x1, x2, x3.")
-    nudge(output, "γ", "ArrowLeft")
+    notebook.slide("γ", "ArrowLeft")
     expect(output).to_contain_text("At γ = 0.1 the subset is x1, x2, x3.")
-    expect(output).to_contain_text("50 rows trimmed")
+    expect(output).to_contain_text(re.compile(r"50 of 505 observations trimmed: \d+ from class 1"))
+    notebook.check_layout("monitor")
 
 
-EXPLORER = "from rvs_nb.display.explorer import starches_explorer\nstarches_explorer()"
+def test_steps_of_the_plain_search(notebook):
+    output = notebook.show("""
+differences = dict(enumerate([-np.inf, *np.linspace(-150, 600, 19)]))
+steps = [Step("add", 19, differences, True, [19]), Step("remove", 19, {19: -3.0}, False, list(range(20)))]
+steps_widget(steps, [f"variable {j}" for j in range(20)], "Made-up steps")""")
+    expect(output).to_contain_text("add variable 19")
+    notebook.check_layout("steps_first")
+    notebook.slide("Step")
+    expect(output).to_contain_text("rejected all the same")
+    notebook.check_layout("steps_last")
 
 
-def upload(page, output, name, text):
-    with page.expect_file_chooser() as chooser:
-        output.get_by_role("button", name="Upload").click()
-    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+def test_levels_of_the_plain_monitor(notebook):
+    output = notebook.show("""
+subsets = {0.1: [0, 1, 2], 0.05: [0, 1, 2], 0: list(range(1, 16))}
+levels = [SimpleNamespace(gamma=g, subset=s, kept=np.arange(505) >= 500 * g) for g, s in subsets.items()]
+levels_widget(data.X, data.y, levels, {"Hamming": hamming}, "Made-up levels")""")
+    expect(output).to_contain_text("50 of 505 observations trimmed")
+    notebook.check_layout("levels_first")
+    notebook.slide("γ", "End")
+    expect(output).to_contain_text("Distance to the level before: Hamming 14.")
+    notebook.check_layout("levels_last")
 
 
-def test_explorer_catches_a_planted_spike(show):
-    _, output = show(EXPLORER)
-    expect(output).to_contain_text("Not flagged.")
-    control(output, "dropdown", "Fault").locator("select").select_option("spike")
-    expect(output).to_contain_text("Flagged: spike at")
-    output.get_by_text("Python", exact=True).click()
-    expect(output.get_by_text("add_spike(sample, 0.2)")).to_be_visible()
-    output.get_by_text("Plant a fault", exact=True).click()
-
-
-def test_explorer_reads_a_good_file(show):
-    page, output = show(EXPLORER)
+def test_explorer_catches_a_spike_and_survives_a_bad_file(notebook):
+    output = notebook.show("starches_explorer()")
     expect(output).to_contain_text("Synthetic starches: ")
-    data = simulate_experiment()
-    upload(page, output, "synthetic.csv", data.X.assign(label=data.y).to_csv(sep=";", decimal=","))
+    notebook.check_layout("explorer")
+    before = output.locator("img").first.get_attribute("src")
+    notebook.open_tab("Plant a fault")
+    expect(output.get_by_text("Not flagged.")).to_be_visible()
+    notebook.choose("Fault", "spike")
+    expect(output.get_by_text("Flagged: spike at")).to_contain_text("By the paper's marginal density it ranks")
+    tabs = ["Spectra", "Plant a fault", "Pairs plot", "Samples to check", "Python"]
+    for tab in tabs:
+        notebook.open_tab(tab)
+        notebook.check_layout(f"explorer {tab}")
+    expect(output.get_by_text("add_spike(sample, 0.2)")).to_be_visible()
+
+    cell = "<b>oops</b>"
+    notebook.upload("bad.csv", f"label,400,402,404\na,1,2,3\na,2,1,3\nb,1,{cell},3\nb,3,2,1\n")
+    expect(output).to_contain_text(f"Row 4, column 402 has '{cell}'")
+    expect(output).to_contain_text("Synthetic starches: ")
+    assert output.locator("img").first.get_attribute("src") == before
+    notebook.execute("Out[max(Out)].report('A long message. ' * 25)")
+    expect(output).to_contain_text("A long message.")
+    for tab in tabs:
+        notebook.open_tab(tab)
+        notebook.check_layout(f"explorer long {tab}")
+
+
+def synthetic_file(n_samples=500):
+    data = simulate_experiment(n_samples)
+    return data.X.assign(label=data.y).to_csv(sep=";", decimal=",")
+
+
+def test_explorer_reads_a_good_file_and_a_large_one(notebook):
+    output = notebook.show("starches_explorer('Coffee')")
+    expect(output).to_contain_text("a file under 256 MiB")
+    notebook.upload("synthetic.csv", synthetic_file())
     expect(output).to_contain_text("Read 505 samples of 16 variables")
     output.get_by_role("button", name="Fit").click()
     expect(output).to_contain_text("synthetic.csv: 3 variables chosen: x1, x2, x3.")
-    output.get_by_text("Samples to check", exact=True).click()
+    notebook.open_tab("Samples to check")
     expect(output.get_by_text("labelled 3 but predicted 4").first).to_be_visible()
+    notebook.check_layout("explorer_table")
+
+    large = synthetic_file(36_000)
+    assert len(large) > 10 * 2**20
+    notebook.upload("large.csv", large)
+    expect(output).to_contain_text("Read 36005 samples of 16 variables from large.csv")
 
 
-def test_explorer_survives_a_bad_file(show):
-    page, output = show(EXPLORER)
-    expect(output).to_contain_text("Synthetic starches: ")
-    before = output.locator("img").first.get_attribute("src")
-    upload(page, output, "bad.csv", "label,400,402,404\na,1,2,3\na,2,1,3\nb,1,<b>oops</b>,3\nb,3,2,1\n")
-    expect(output).to_contain_text("Row 4, column 402 has '<b>oops</b>'")
-    expect(output).to_contain_text("Synthetic starches: ")
-    assert output.locator("img").first.get_attribute("src") == before
-    output.get_by_text("Pairs plot", exact=True).click()
+def test_a_users_own_limit_wins_and_a_lost_upload_is_reported(browser, tmp_path):
+    with running_lab(tmp_path, "--ServerApp.tornado_settings={'websocket_max_message_size': 1048576}") as server:
+        notebook = Notebook(browser, server)
+        output = notebook.show("starches_explorer('Coffee')")
+        expect(output).to_contain_text("a file under 1 MiB")
+        notebook.upload("small.csv", synthetic_file())
+        expect(output).to_contain_text("from small.csv. Press Fit.")
+        notebook.upload("large.csv", synthetic_file(5000))
+        expect(output).to_contain_text("did not arrive: a file must be under 1 MiB. The uploaded file is still small")
+        notebook.check_layout("explorer_lost_upload")
+        output.get_by_role("button", name="Reset upload").click()
+        notebook.upload("next.csv", synthetic_file(400))
+        expect(output).to_contain_text("Read 405 samples")
+        notebook.page.close()

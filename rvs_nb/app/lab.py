@@ -106,7 +106,7 @@ def prepare(folder: Path, solutions: bool) -> str:
     summary = f"Copied {copied} files to {folder}, and left {kept} that were already there."
     return "\n".join([f"{edition}.", summary, *notes])
 
-# %% ../../nbs/app/04_lab.ipynb #3f5f03ef
+# %% ../../nbs/app/04_lab.ipynb #4d977705
 def lab(folder: Path | None, copy_only: bool = False, options: Sequence[str] = (), solutions: bool = False) -> str:
     """Copy the course to the folder, and run JupyterLab there until it is stopped."""
     folder = folder or default_folder(solutions)
@@ -114,7 +114,8 @@ def lab(folder: Path | None, copy_only: bool = False, options: Sequence[str] = (
     if copy_only:
         return note
     print(note, file=sys.stderr)
-    with subprocess.Popen([sys.executable, "-m", "jupyterlab", "index.ipynb", *options], cwd=folder) as server:
+    start = "from rvs_nb.app.server import CourseLab; CourseLab.launch_instance()"
+    with subprocess.Popen([sys.executable, "-c", start, "index.ipynb", *options], cwd=folder) as server:
         while server.poll() is None:
             with suppress(KeyboardInterrupt):  # Ctrl-C reaches the server too, which asks before it stops
                 server.wait()

@@ -38,13 +38,13 @@ def step_in_words(fitted: TBICSelector, number: int) -> str:
         + (f"\nThe search stopped here. {fitted.stop_reason_}" if number == len(fitted.steps_) else "")
     )
 
-# %% ../../nbs/display/12_search_widget.ipynb #c21ab76b
+# %% ../../nbs/display/12_search_widget.ipynb #d8804f8a
 class SearchPictures:
     """Views of one search."""
 
     def __init__(self, fitted: TBICSelector, title: str) -> None:
-        self.fitted, self.figure = fitted, Figure((9.5, 5.6))
-        margins = {"left": 0.09, "right": 0.77, "top": 0.94, "bottom": 0.13, "hspace": 0.35}
+        self.fitted, self.figure = fitted, Figure((10, 4.9))
+        margins = {"left": 0.09, "right": 0.77, "top": 0.94, "bottom": 0.14, "hspace": 0.4}
         top, self.bottom = self.figure.subplots(2, gridspec_kw=margins)
         plot_steps(fitted, top).set_title(plain(title))
         self.marker = top.axvline(1, color="black", lw=12, alpha=0.12)
