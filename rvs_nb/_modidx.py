@@ -196,6 +196,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'rvs_nb/display/classes.py')},
             'rvs_nb.display.course_plots': { 'rvs_nb.display.course_plots.plot_fit': ( 'display/course_plots.html#plot_fit',
                                                                                        'rvs_nb/display/course_plots.py'),
+                                             'rvs_nb.display.course_plots.ring_wrong_labels': ( 'display/course_plots.html#ring_wrong_labels',
+                                                                                                'rvs_nb/display/course_plots.py'),
                                              'rvs_nb.display.course_plots.shade_regions': ( 'display/course_plots.html#shade_regions',
                                                                                             'rvs_nb/display/course_plots.py')},
             'rvs_nb.display.course_widgets': { 'rvs_nb.display.course_widgets.decision_in_words': ( 'display/course_widgets.html#decision_in_words',

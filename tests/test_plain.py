@@ -122,9 +122,17 @@ def test_plain_emst_on_the_reference_draw(reference):
     assert found.subset == [0, 1, 2] and found.kept.sum() == 480 and not found.kept[500:].any()
 
 
-def test_a_copied_or_constant_column_is_never_chosen():
+def test_units_change_nothing():
+    _, X, y, _ = problem(2)
+    rescaled = X * np.geomspace(1e-4, 1e4, X.shape[1])
+    assert stepwise_search(rescaled, y, 0.05) == stepwise_search(X, y, 0.05)
+    first, second = fit_emst(rescaled, y, 2, 0.05), fit_emst(X, y, 2, 0.05)
+    assert first.subset == second.subset and first.log_likelihood == pytest.approx(second.log_likelihood)
+
+
+def test_a_copied_column_is_not_chosen_twice():
     _, X, y, _ = problem(0)
-    padded = np.column_stack([X, X, np.full(len(X), 0.1)])
+    padded = np.column_stack([X, X])
     assert [j % X.shape[1] for j in stepwise_search(padded, y, 0)] == stepwise_search(X, y, 0)
     assert fit_emst(padded, y, 2, 0).subset == fit_emst(X, y, 2, 0).subset
 
@@ -136,6 +144,7 @@ def test_bad_input_is_named(fit):
         ((X, y, 5), "gamma must be"),
         ((X, y[1:], 0.05), "a row for each label"),
         ((np.where(X > 2, np.nan, X), y, 0.05), "missing or infinite"),
+        ((X * (np.arange(X.shape[1]) > 0), y, 0.05), "are constant"),
         ((X, 0 * y, 0.05), "at least two classes"),
         ((X, np.where(y == 1, np.nan, y), 0.05), "a label for every row"),
         ((X, y, 0.05, "VEV"), "use rvs_nb.REDDA"),

@@ -14,12 +14,14 @@ from numpy.typing import NDArray as Array
 
 from .gaussian import Classes
 
-# %% ../../nbs/course/08_subset_criterion.ipynb #379542b9
+# %% ../../nbs/course/08_subset_criterion.ipynb #139d2fe3
 def log_determinant(covariance: Array, subset: list[int]) -> float:
     """log |Σ_F|, or NaN if that matrix is singular."""
     block = covariance[np.ix_(subset, subset)]
-    determinant = np.linalg.det(block)  # at most the product of the variances, and far less if singular
-    return float(np.log(determinant)) if determinant > 1e-14 * np.prod(np.diag(block)) else np.nan
+    variances = np.diag(block)
+    if variances.min() == 0 or np.linalg.eigvalsh(block / np.sqrt(np.outer(variances, variances)))[0] < 1e-12:
+        return np.nan
+    return np.linalg.slogdet(block).logabsdet
 
 
 def h(subset: list[int], classes: Classes, total: Array) -> float:

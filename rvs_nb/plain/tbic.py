@@ -25,7 +25,7 @@ def tbic(log_likelihood: float, v: int, n_kept: int) -> float:
     """Equation (5.2), for a model with `v` parameters."""
     return float(2 * log_likelihood - v * np.log(n_kept))
 
-# %% ../../nbs/course/05_tbic.ipynb #ef26c699
+# %% ../../nbs/course/05_tbic.ipynb #2848973b
 def as_arrays(X: Any, y: Any) -> tuple[Array, Array]:
     """The data as arrays, or an error that says what is wrong with them."""
     X, y = np.asarray(X, dtype=float), np.asarray(y)
@@ -33,6 +33,8 @@ def as_arrays(X: Any, y: Any) -> tuple[Array, Array]:
         raise ValueError(f"X needs a row for each label in y, but their shapes are {X.shape} and {y.shape}.")
     if not np.isfinite(X).all():
         raise ValueError("X has missing or infinite values. Fill them in, or drop those rows.")
+    if len(constant := np.flatnonzero(np.ptp(X, axis=0) == 0)):
+        raise ValueError(f"The columns {constant} of X are constant. Drop them.")
     if np.any(y != y) or len(np.unique(y)) < 2:  # only a missing value, NaN, differs from itself
         raise ValueError("y needs a label for every row, and at least two classes.")
     return X, y
