@@ -65,14 +65,14 @@ def test_a_batch_equals_its_members(model, experiment):
 
 @pytest.mark.parametrize("rule", ["EV", "VV"])
 def test_safe_rotation_never_raises_the_cost(rule):
-    roots = np.random.default_rng(0).normal(size=(50, 3, 4, 9))
-    W, n, axes = roots @ roots.mT, np.full((50, 3), 9.0), np.tile(np.eye(4), (50, 1, 1))
+    factors = np.random.default_rng(0).normal(size=(50, 3, 4, 9))
+    W, n, axes = factors @ factors.mT, np.full((50, 3), 9.0), np.tile(np.eye(4), (50, 1, 1))
     rotated, variances, cost = along_axes(rule, axes, W, n)
     assert (along_axes(rule, safe_rotation(rotated, variances), W, n)[2] < cost).all()
 
 
-def test_a_cycle_ends_and_keeps_its_best_mask():
-    def m_step(problems, kept):  # each mask finds the row that it dropped plausible, and drops another
+def test_a_cycle_ends_and_keeps_its_best_kept_set():
+    def m_step(problems, kept):  # each fit finds the row that it left out plausible, and trims another
         return np.where(kept[:, 0], 1.0, 2.0), np.where(kept, [0.0, 0, 5, 5], 9)
 
     trim = Trimmer(sort_by_class(np.arange(4.0)[:, None], [0, 0, 0, 0]), 1)

@@ -43,9 +43,9 @@ def match_columns(given: pd.Index, wanted: pd.Index) -> IntArray:
         raise ValueError(f"Column names are repeated ({listed(repeated)}), so they cannot be matched. Rename them.")
     return np.array([positions[key] for key in want])
 
-# %% ../../nbs/method/91_estimator.ipynb #0c534d3f
+# %% ../../nbs/method/91_estimator.ipynb #0575dfcd
 class Estimator(ClassifierMixin, BaseEstimator):
-    """A classifier that is defined by `_log_joint`."""
+    """The base of the classifiers. A subclass supplies `_log_joint`, the log(τ φ) of each row in each class."""
 
     gamma: float
     model: ModelArgument

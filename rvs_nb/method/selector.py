@@ -32,18 +32,18 @@ def usable_columns(X: FloatArray, codes: IntArray, names: pd.Index) -> IntArray:
         warnings.warn(f"Passed over columns that only repeat the label: {listed(names[copies])}.", stacklevel=3)
     return np.flatnonzero(distinct & varies)
 
-# %% ../../nbs/method/92_selector.ipynb #53a0c105
+# %% ../../nbs/method/92_selector.ipynb #e4d4b428
 class Choice(NamedTuple):
     """What a search hands to the final classifier."""
 
     subset: tuple[int, ...]  # positions among the usable columns
-    kept: BoolArray  # of the sorted rows
+    kept: BoolArray  # the kept observations, sorted by class
     model: ModelArgument
-    owns_mask: bool = False  # whether `trimmed_` is this mask, rather than the final classifier's
+    reports_own_trimming: bool = False  # whether `trimmed_` comes from `kept`, or from the final classifier
 
-
+# %% ../../nbs/method/92_selector.ipynb #1f1479f9
 class Selector(SelectorMixin, Estimator):
-    """A selector and classifier that is defined by `_search`."""
+    """The base of the selectors, which are classifiers too. A subclass supplies `_search`."""
 
     n_init: int
     reweight: bool
@@ -64,9 +64,9 @@ class Selector(SelectorMixin, Estimator):
             self.selected_ = np.sort(usable[list(choice.subset)])
             self.classifier_ = REDDA(self.gamma, choice.model, random_state=self.random_state, reweight=self.reweight)
             self.classifier_._remember(self.index_, self.columns_[self.selected_], self.classes_)
-            self.classifier_._fit(values[:, self.selected_], codes, hint=sample.unsorted(choice.kept))
+            self.classifier_._fit(values[:, self.selected_], codes, extra_start=sample.unsorted(choice.kept))
             self.trimmed_ = self.classifier_.trimmed_
-            if choice.owns_mask:
+            if choice.reports_own_trimming:
                 self.trimmed_ = ~sample.unsorted(choice.kept)
                 warn_of_thin_classes(self.classes_, codes, self.trimmed_)
             self.auditor_ = calibrate(self.classifier_, values, self.selected_, codes)

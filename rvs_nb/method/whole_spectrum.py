@@ -15,20 +15,20 @@ from sklearn.utils.extmath import randomized_svd
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 
-# %% ../../nbs/method/21_whole_spectrum.ipynb #7bc00d68
+# %% ../../nbs/method/21_whole_spectrum.ipynb #8330b144
 def upper_limit(values: FloatArray, gamma: float, tail: float = 1e-4) -> FloatArray:
-    """For each column of positive values, a limit that good rows seldom exceed."""
+    """For each column of positive values, a limit that good observations seldom exceed."""
     level = np.clip(0.95 - gamma, 0.6, 0.9)
     middle, high = np.quantile(np.log(np.maximum(values, 1e-12)), [0.5, level], axis=0)
     return np.exp(middle + t.isf(tail, max(3, len(values) // 2)) * (high - middle) / norm.ppf(level))
 
-# %% ../../nbs/method/21_whole_spectrum.ipynb #4e3472d3
+# %% ../../nbs/method/21_whole_spectrum.ipynb #91ce6bc6
 DISTANCES = ("scores", "tilt", "residual", "cell")
 
 
 @dataclass(frozen=True)
 class SpectrumModel:
-    """A low-rank model of whole rows."""
+    """A low-rank model of whole spectra."""
 
     mean: FloatArray  # (P,)
     components: FloatArray  # (k, P)
@@ -39,7 +39,7 @@ class SpectrumModel:
     limits: FloatArray  # one for each of DISTANCES
 
     def split(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The score distance and tilt (N, 2) and the residuals (N, P) of each row."""
+        """The score distance and tilt (N, 2) and the residuals (N, P) of each observation."""
         scores = (X - self.mean) @ self.components.T
         squares = ((scores[:, None] - self.centres) / self.score_scales) ** 2
         distances = [np.sqrt(squares.sum(axis=2).min(axis=1)), np.abs((X - self.mean) @ self.tilt)]
@@ -53,25 +53,25 @@ class SpectrumModel:
 
 
 def all_distances(in_model: FloatArray, cells: FloatArray) -> FloatArray:
-    """The four DISTANCES of each row."""
+    """The four DISTANCES of each observation."""
     return np.column_stack([in_model, np.sqrt(np.mean(cells**2, axis=1)), np.abs(cells).max(axis=1)])
 
-# %% ../../nbs/method/21_whole_spectrum.ipynb #7afa1f0c
+# %% ../../nbs/method/21_whole_spectrum.ipynb #d74856d1
 def tilt_filter(components: FloatArray, score_variances: FloatArray) -> FloatArray:
-    """Weights that estimate the rise of a straight line that was added to a row."""
+    """Weights that estimate the rise of a straight line that was added to a spectrum."""
     line = np.arange(1.0, components.shape[1] + 1) / components.shape[1]
     inside, least = components @ line, score_variances.min() if len(components) else 1.0
     weights = (inside / score_variances) @ components + (line - inside @ components) / least
     return weights / (weights @ line)
 
-# %% ../../nbs/method/21_whole_spectrum.ipynb #fc0de4ec
+# %% ../../nbs/method/21_whole_spectrum.ipynb #bf7f474c
 def typical_size(deviations: FloatArray, floor: float) -> FloatArray:
     """A standard deviation for each column that the largest fifth of its values cannot move."""
     return np.maximum(np.quantile(np.abs(deviations), 0.8, axis=0) / norm.ppf(0.9), floor)
 
 
 def principal_model(X: FloatArray, codes: IntArray, k: int, floor: float) -> SpectrumModel:
-    """The components and score scales of these rows. Cell scales and limits are not yet set."""
+    """The components and score scales of these observations. Cell scales and limits are not yet set."""
     mean = X.mean(axis=0)
     components = randomized_svd(X - mean, k, n_iter=2, random_state=0)[2] if k else np.empty((0, X.shape[1]))
     scores, (present, codes) = (X - mean) @ components.T, np.unique(codes, return_inverse=True)
@@ -82,9 +82,9 @@ def principal_model(X: FloatArray, codes: IntArray, k: int, floor: float) -> Spe
         mean, np.ascontiguousarray(components), centres, scales, tilt, np.ones(X.shape[1]), np.ones(len(DISTANCES))
     )
 
-# %% ../../nbs/method/21_whole_spectrum.ipynb #1ac70515
+# %% ../../nbs/method/21_whole_spectrum.ipynb #ca6468af
 def held_out(X: FloatArray, codes: IntArray, good: BoolArray, k: int, floor: float) -> tuple[FloatArray, FloatArray]:
-    """The score distance, tilt and residuals of each row, from a model of the good rows of the other folds."""
+    """The score distance, tilt and residuals of each spectrum, from a model of the good ones in the other folds."""
     folds = np.zeros(len(X), int)
     for g, size in enumerate(np.bincount(codes)):
         folds[codes == g] = np.arange(size) * 5 // size
@@ -95,9 +95,9 @@ def held_out(X: FloatArray, codes: IntArray, good: BoolArray, k: int, floor: flo
         in_model[out], residuals[out] = principal_model(X[rows], codes[rows], k, floor).split(X[out])
     return in_model, residuals
 
-# %% ../../nbs/method/21_whole_spectrum.ipynb #b6051ea3
+# %% ../../nbs/method/21_whole_spectrum.ipynb #8fededc6
 def has_jump(X: FloatArray, gamma: float, floor: float) -> BoolArray:
-    """Rows in which some step between neighbouring columns is ten times what all but the worst rows have there."""
+    """Which spectra have a jump between neighbouring columns that is over ten times the usual one there."""
     if X.shape[1] < 2:
         return np.zeros(len(X), bool)
     steps = np.diff(X, axis=1)
@@ -107,14 +107,15 @@ def has_jump(X: FloatArray, gamma: float, floor: float) -> BoolArray:
 
 
 def fit_spectrum_model(X: FloatArray, codes: IntArray, trimmed: BoolArray, gamma: float) -> SpectrumModel:
-    """A robust, calibrated low-rank model of the rows."""
+    """A robust, calibrated low-rank model of the observations."""
     k = min(20, len(X) // 4, X.shape[1] // 2)
     floor = max(1e-12 * float(np.median(np.abs(X).max(axis=1))), 1e-50)  # rounding error
     good = ~(trimmed | has_jump(X, gamma, floor))
     for _ in range(2):
         in_model, residuals = held_out(X, codes, good, k, floor)
         cell_scales = typical_size(residuals, floor)
-        cell_scales = np.maximum(cell_scales, np.median(cell_scales) / 2)  # no wavelength is trusted to be silent
+        # A wavelength with almost no residual in training would otherwise flag the slightest change.
+        cell_scales = np.maximum(cell_scales, np.median(cell_scales) / 2)
         distances = all_distances(in_model, residuals / cell_scales)
         limits = np.maximum(upper_limit(distances, gamma), 1)
         limits[1] = 4.5 * typical_size(distances[:, 1], 1e3 * floor)  # the tilt
