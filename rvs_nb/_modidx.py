@@ -4,6 +4,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
   'syms': { 'rvs_nb.app.book': { 'rvs_nb.app.book.page_body': ('app/book.html#page_body', 'rvs_nb/app/book.py'),
                                  'rvs_nb.app.book.reading_order': ('app/book.html#reading_order', 'rvs_nb/app/book.py'),
                                  'rvs_nb.app.book.refresh': ('app/book.html#refresh', 'rvs_nb/app/book.py'),
+                                 'rvs_nb.app.book.with_palette': ('app/book.html#with_palette', 'rvs_nb/app/book.py'),
                                  'rvs_nb.app.book.without_widgets': ('app/book.html#without_widgets', 'rvs_nb/app/book.py'),
                                  'rvs_nb.app.book.write_book': ('app/book.html#write_book', 'rvs_nb/app/book.py')},
             'rvs_nb.app.cli': { 'rvs_nb.app.cli.Parser': ('app/cli.html#parser', 'rvs_nb/app/cli.py'),

@@ -85,7 +85,7 @@ def compare(earlier: Selector, later: Selector, X: pd.DataFrame, tolerance: floa
         "ari": adjusted_rand_score(earlier.predict(X), later.predict(X)),
     }
 
-# %% ../../nbs/method/20_monitoring.ipynb #b4a94269
+# %% ../../nbs/method/20_monitoring.ipynb #0c094aa9
 def suggest_gamma(table: pd.DataFrame) -> tuple[float, str]:
     """The suggested level, and the reason in words."""
     levels = table[table["subset"].notna()]
@@ -97,7 +97,7 @@ def suggest_gamma(table: pd.DataFrame) -> tuple[float, str]:
     plateau = levels["gamma"][stretch == stretch.mode().iloc[-1]]
     if len(plateau) >= 3 and plateau.min() > spare.min():
         return float(plateau.min()), "It is the lowest level of the longest run with one subset."
-    return float(spare.min()), "It is the lowest level that trims more rows than look implausible."
+    return float(spare.min()), "Down to this level, more rows are trimmed than any level so far found implausible."
 
 # %% ../../nbs/method/20_monitoring.ipynb #03e42e7e
 @dataclass(frozen=True)
