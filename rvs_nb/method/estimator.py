@@ -43,7 +43,7 @@ def match_columns(given: pd.Index, wanted: pd.Index) -> IntArray:
         raise ValueError(f"Column names are repeated ({listed(repeated)}), so they cannot be matched. Rename them.")
     return np.array([positions[key] for key in want])
 
-# %% ../../nbs/method/91_estimator.ipynb #0575dfcd
+# %% ../../nbs/method/91_estimator.ipynb #67f96476
 class Estimator(ClassifierMixin, BaseEstimator):
     """The base of the classifiers. A subclass supplies `_log_joint`, the log(τ φ) of each row in each class."""
 
@@ -70,8 +70,9 @@ class Estimator(ClassifierMixin, BaseEstimator):
     def _remember(self, index: pd.Index, columns: pd.Index, classes: Any) -> None:
         self.index_, self.columns_, self.classes_, self.n_features_in_ = index, columns, classes, len(columns)
         self.__dict__.pop("feature_names_in_", None)
-        if len(columns) and all(isinstance(name, str) for name in columns):
-            self.feature_names_in_ = np.asarray(columns, dtype=object)
+        names = np.asarray(columns, dtype=object)  # far quicker to go through than an Index
+        if len(names) and all(isinstance(name, str) for name in names):
+            self.feature_names_in_ = names
 
     def _matched(self, X: Any) -> FloatArray:
         """New data as values, with the columns of the training data in their order."""

@@ -43,12 +43,14 @@ def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
     if value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
 
-# %% ../../nbs/method/90_input_checks.ipynb #57672b44
+# %% ../../nbs/method/90_input_checks.ipynb #5382b138
 def check_table(X: Any) -> tuple[FloatArray, pd.Index, pd.Index]:
     """The finite values of a table, its row names and its column names."""
     frame = X if isinstance(X, pd.DataFrame) else None
     if frame is not None:
-        for position in np.flatnonzero([not pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]):
+        dtypes = frame.dtypes.tolist()
+        not_numeric = {dtype for dtype in set(dtypes) if not pd.api.types.is_numeric_dtype(dtype)}
+        for position in np.flatnonzero([dtype in not_numeric for dtype in dtypes]):
             cells = frame.iloc[:, position]
             if (text := pd.to_numeric(cells.astype(str), errors="coerce").isna() & cells.notna()).any():
                 raise ValueError(
@@ -65,14 +67,22 @@ def check_table(X: Any) -> tuple[FloatArray, pd.Index, pd.Index]:
         raise ValueError(f"X has {what} at row {index[row]}, column {columns[column]}. Fill it in, or drop that row.")
     return values, index, columns
 
-# %% ../../nbs/method/90_input_checks.ipynb #5c4fbfba
+# %% ../../nbs/method/90_input_checks.ipynb #95493dfe
 def column_sources(X: FloatArray) -> IntArray:
     """For each column, the position of the first that equals it; −1 for a constant column."""
+    highest, lowest = X.max(axis=0), X.min(axis=0)
+    ranges = highest - lowest
+    _, range_codes, counts = np.unique(ranges, return_inverse=True, return_counts=True)
+    candidates = np.flatnonzero(counts[range_codes] > 1)
+    columns = X.T[candidates] + 0.0  # adding zero turns −0.0 into 0.0, which has other bytes
     first: dict[bytes, int] = {}
-    sources = np.array([first.setdefault(column.tobytes(), j) for j, column in enumerate(X.T + 0.0)], dtype=np.intp)
-    return np.where(np.ptp(X, axis=0) > 1e-15 * np.abs(X).max(axis=0), sources, -1)
+    sources = np.arange(X.shape[1])
+    sources[candidates] = [
+        first.setdefault(column.tobytes(), j) for j, column in zip(candidates.tolist(), columns, strict=True)
+    ]
+    return np.where(ranges > 1e-15 * np.maximum(highest, -lowest), sources, -1)
 
-# %% ../../nbs/method/90_input_checks.ipynb #5ed68d62
+# %% ../../nbs/method/90_input_checks.ipynb #1e912064
 def check_labels(y: Any, index: pd.Index) -> Any:
     """One label for each row, as an array."""
     if y is None:
@@ -91,7 +101,8 @@ def check_labels(y: Any, index: pd.Index) -> Any:
 
 def encode_classes(labels: Any) -> tuple[Any, IntArray]:
     """The sorted classes, and each row's position among them."""
-    check_classification_targets(labels)
+    if np.asarray(labels).dtype.kind not in "biuU":  # booleans, integers and text pass this slow check anyway
+        check_classification_targets(labels)
     classes, codes, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     if len(classes) < 2:
         raise ValueError(f"y has only one class, '{classes[0]}'. Give rows of at least two classes.")
