@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['density_cutoff', 'spectrum_faults', 'Auditor', 'disagree', 'calibrate']
 
-# %% ../../nbs/method/22_audit.ipynb #1325bada
+# %% ../../nbs/method/22_audit.ipynb #d0350f17
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,22 +14,22 @@ import pandas as pd
 from scipy.special import logsumexp, softmax
 
 from ..common.arrays import FloatArray, IntArray
-from .covariance import letters
 from .gaussian import log_det
 from .redda import REDDA
+from .reweighting import divisor_and_freedom
 from .whole_spectrum import SpectrumModel, fit_spectrum_model, upper_limit
 
-# %% ../../nbs/method/22_audit.ipynb #6aca9962
+# %% ../../nbs/method/22_audit.ipynb #336afeb4
 def density_cutoff(classifier: REDDA, X: FloatArray) -> float:
     """The log marginal density below which an observation is an outlier. `X` holds the selected training columns."""
     used, kept = classifier.used_, classifier.trusted_.sum()
     if not (d := len(used)):
         return -np.inf
     log_constants = log_det(classifier.covariances_[:, used[:, None], used]) + d * np.log(2 * np.pi)
-    peak = logsumexp(np.log(classifier.priors_) - log_constants / 2)
-    distances = 2 * (peak - logsumexp(classifier._log_joint(X), axis=1))
-    own, smallest = "V" in letters(classifier.model_)[1:], kept * classifier.priors_.min()
-    m, nu = (smallest, smallest - 1) if own else (kept, kept - len(classifier.classes_))
+    peak = np.logaddexp.reduce(np.log(classifier.priors_) - log_constants / 2)
+    distances = 2 * (peak - np.logaddexp.reduce(classifier._log_joint(X), axis=1))
+    smallest_class = kept * classifier.priors_.min()
+    m, nu = divisor_and_freedom(classifier.model_, smallest_class, kept, len(classifier.classes_))
     optimism = m / max(1, nu - d - 1)
     return float(peak - upper_limit(distances, classifier.gamma, tail=1e-5) * optimism**2 / 2)
 
