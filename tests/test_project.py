@@ -24,8 +24,11 @@ def test_the_export_is_current(root, tmp_path):
 
 
 def test_import_is_light():
-    heavy = {"matplotlib", "ipywidgets", "nbdev", "fastcore"}
-    subprocess.run([sys.executable, "-c", f"import rvs_nb, sys; assert not {heavy} & set(sys.modules)"], check=True)
+    """The star imports every public name, and so loads the whole engine."""
+    program = "from rvs_nb import *; import sys; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert {"rvs_nb.method.stepwise", "rvs_nb.common.parallel", "rvs_nb.data.tables"} <= loaded
+    assert not {"matplotlib", "ipywidgets", "IPython", "nbdev", "fastcore"} & loaded
 
 
 @pytest.mark.parametrize(
@@ -41,5 +44,6 @@ def test_import_is_light():
 def test_imports_run_one_way(root, layer, forbidden):
     for path in (root / "rvs_nb" / layer).glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level != 1:
-                assert node.module.split(".")[0] not in [*forbidden.split(), "nbdev", "fastcore"], path
+            if isinstance(node, ast.ImportFrom) and node.level != 1 and node.module:
+                package = node.module.removeprefix("rvs_nb.").split(".")[0]
+                assert package not in [*forbidden.split(), "nbdev", "fastcore"], path

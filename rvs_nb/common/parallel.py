@@ -17,7 +17,7 @@ from joblib import Parallel, delayed
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-# %% ../../nbs/common/02_parallel.ipynb #30752dfa
+# %% ../../nbs/common/02_parallel.ipynb #97187132
 @cache
 def _keep_freed_memory() -> None:
     """Stop glibc from handing each temporary array back to the system, only to fault it in again.
@@ -30,7 +30,10 @@ def _keep_freed_memory() -> None:
 
 @cache
 def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()  # finding the libraries takes milliseconds, so do it once
+    """The BLAS libraries of NumPy and SciPy. Finding them takes milliseconds, so it is done once."""
+    import scipy.linalg  # noqa: F401  (only a library that is already loaded can be found)
+
+    return ThreadpoolController()
 
 
 @contextmanager

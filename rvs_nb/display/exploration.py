@@ -6,7 +6,7 @@
 __all__ = ['SOURCES', 'LogDensity', 'open_source', 'Exploration', 'overview', 'pairs_picture', 'suspect_samples', 'Fault',
            'marginal_log_density', 'rank_in_words', 'planted_view', 'python_code']
 
-# %% ../../nbs/display/14_exploration.ipynb #7f394688
+# %% ../../nbs/display/14_exploration.ipynb #954a3ad2
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -22,9 +22,9 @@ from ..data.challenge import Challenge, hold_out, simulate_starches
 from ..data.coffee import load_coffee
 from ..data.preprocessing import preprocess
 from ..data.tables import read_table
+from .findings import samples_to_check
 from .pairs import plot_pairs
 from .panel import View
-from .report import samples_to_check
 from .spectra import draw_lines, label_axis, plot_spectra
 from .style import axes, plain, png
 from ..method.input_checks import listed
