@@ -30,7 +30,7 @@ export: .venv/installed-dev  ## Write rvs_nb/ from the notebooks
 	$(BIN)/nbdev-export
 
 outputs: export  ## Run NOTEBOOKS and store their outputs
-	$(SERIAL) TQDM_DISABLE=1 $(BIN)/python -c "from rvs_nb.app.book import refresh; refresh('$(NOTEBOOKS)'.split())"
+	$(SERIAL) $(BIN)/python -c "from rvs_nb.app.book import refresh; refresh('$(NOTEBOOKS)'.split())"
 
 book: .venv/installed-dev  ## Write the notebooks as web pages to _book/
 	$(BIN)/python -c "from rvs_nb.app.book import write_book; print('Open', write_book('nbs', '_book'))"

@@ -15,6 +15,22 @@ def test_workers_do_not_change_a_sweep_or_a_choice_of_model(experiment):
     pd.testing.assert_frame_equal(one, two, check_exact=True)
 
 
+@pytest.mark.parametrize(
+    "table_of",
+    [
+        lambda X, y, n_jobs: monitor_gamma(TBICSelector(), X, y, [0.1, 0], n_jobs=n_jobs).table,
+        lambda X, y, n_jobs: sweep_sizes(MLSubsetSelector(1, n_init=2), X, y, [1, 2], n_jobs=n_jobs).table,
+        lambda X, y, n_jobs: TBICSelector(max_features=2, screening=False, n_jobs=n_jobs).fit(X, y).steps_,
+    ],
+    ids=["monitor_gamma", "sweep_sizes", "full search"],
+)
+def test_the_multiprocessing_backend_gives_the_serial_result(experiment, table_of):
+    X, y = experiment.X.iloc[:, :4], experiment.y
+    with parallel_config(backend="multiprocessing"):
+        shared = table_of(X, y, n_jobs=2)
+    pd.testing.assert_frame_equal(shared, table_of(X, y, n_jobs=1), check_exact=True)
+
+
 def test_fits_use_one_blas_thread():
     with threadpool_limits(2), numerics():
         assert {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"} == {1}

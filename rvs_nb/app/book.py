@@ -24,7 +24,7 @@ from pygments.formatters import HtmlFormatter
 
 from .stubs import student_edition
 
-# %% ../../nbs/app/07_book.ipynb #ebdd553c
+# %% ../../nbs/app/07_book.ipynb #91c10932
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -32,6 +32,8 @@ def without_widgets(outputs: list[nbformat.NotebookNode]) -> list[nbformat.Noteb
     """The outputs of a cell, with each live widget replaced by its picture and its caption."""
     stored = []
     for output in outputs:
+        if output.get("data") == {}:  # the place where a progress bar was
+            continue
         stored.append(output)
         was_widget = output.get("data", {}).pop(WIDGET, None) is not None
         if was_widget and "image/png" in output.data:

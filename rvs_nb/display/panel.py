@@ -71,12 +71,15 @@ def error_in_words(error: Exception) -> str:
         return "A function that this widget calls is not written yet. Complete it, run its cell, and try again."
     return f"{type(error).__name__}: {error}"
 
-# %% ../../nbs/display/10_panel.ipynb #397ec17f
+# %% ../../nbs/display/10_panel.ipynb #6f2a13e6
 class ProgressLine(io.TextIOBase):
     """A stream that shows its latest line in a widget."""
 
     def __init__(self, target: widgets.HTML) -> None:
         self.target = target
+
+    def isatty(self) -> bool:
+        return True  # someone is watching, so progress="auto" should show its bar here
 
     def write(self, text: str) -> int:
         if text.strip():
