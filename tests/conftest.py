@@ -25,7 +25,7 @@ def reference(root):
 @pytest.fixture(scope="session")
 def data_folder():
     if not os.environ.get("RVS_NB_DATA"):
-        pytest.skip("set RVS_NB_DATA to the folder with the meat, olive oil and puree spectra")
+        pytest.skip("set RVS_NB_DATA to the folder with the real data sets")
     return Path(os.environ["RVS_NB_DATA"])
 
 

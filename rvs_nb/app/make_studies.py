@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STUDIES', 'main']
 
-# %% ../../nbs/app/08_make_studies.ipynb #6087d0d9
+# %% ../../nbs/app/08_make_studies.ipynb #5fbfb659
 import sys
 from pathlib import Path
 
@@ -15,9 +15,9 @@ from ..studies.gamma_rule import GAMMA_RULE
 from ..studies.running import run_study
 from ..studies.sensitivity import SENSITIVITY
 from ..studies.simulation_study import OUTLIER_RANGE, SIMULATION
-from ..studies.speed import SPEED, against_targets
+from ..studies.speed import SPEED, against_targets, data_set_ratios
 
-# %% ../../nbs/app/08_make_studies.ipynb #4251efa6
+# %% ../../nbs/app/08_make_studies.ipynb #db3d6811
 STUDIES = {
     study.name: study
     for study in (SPEED, ACCURACY, AUDIT, MEAT_SUBSET, SIMULATION, OUTLIER_RANGE, SENSITIVITY, GAMMA_RULE)
@@ -37,4 +37,5 @@ def main() -> None:
         else:
             print(f"Wrote {len(table)} rows to nbs/studies/results/{name}.csv")
             if name == "speed":
-                print(against_targets(table).round(2).to_string())
+                print(data_set_ratios(table).round(1).to_string(), end="\n\n")
+                print(against_targets(table).round(2).to_string(na_rep=""))

@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['AUDIT', 'MEAT_SUBSET', 'detection_rates', 'meat_subset']
 
-# %% ../../nbs/studies/09_detection.ipynb #41e7cf4a
+# %% ../../nbs/studies/09_detection.ipynb #4f1ff52d
 import numpy as np
 
 from ..data.adulteration import FAULTS, mislabel
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
-from .accuracy import FOLDS, real_spectra, spoiled_fold
+from .real_data import FIRST_FOUR, FOLDS, load_data_set, spoiled_fold
 from .running import Rows, Study, grid
 
-# %% ../../nbs/studies/09_detection.ipynb #f53e31cf
+# %% ../../nbs/studies/09_detection.ipynb #b3a0bf5c
 def detection_rates(data: str, repeat: int, fold: int) -> Rows:
     """One row: the shares of faulty, clean, mislabelled and rightly labelled rows that are flagged."""
     X, y, wrong, X_test, _ = spoiled_fold(data, repeat, fold)
@@ -26,12 +26,12 @@ def detection_rates(data: str, repeat: int, fold: int) -> Rows:
     return [row | {"right, suspect": np.delete(suspect, wrong).mean()}]
 
 
-AUDIT = Study("audit", grid(**FOLDS), detection_rates)
+AUDIT = Study("audit", grid(data=FIRST_FOUR, **FOLDS), detection_rates)
 
-# %% ../../nbs/studies/09_detection.ipynb #55946b9d
+# %% ../../nbs/studies/09_detection.ipynb #1a957dfa
 def meat_subset(seed: int) -> Rows:
     """One row: the share of wrong labels that each T-step trims, and the least h found."""
-    X, y, _ = real_spectra("meat")
+    X, y, _ = load_data_set("meat")
     labels, wrong = mislabel(y, round(0.04 * len(y)), seed)
     fits = {
         on: MLSubsetSelector(9, trim_on=on, progress=False, random_state=seed).fit(X, labels)
