@@ -5,6 +5,7 @@ from rapidfuzz.distance import Hamming, Levenshtein
 
 from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, hamming, levenshtein, monitor_gamma
 from rvs_nb.data.simulation import simulate_experiment
+from rvs_nb.method.monitoring import split_into_runs
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -51,8 +52,30 @@ def test_a_failed_level_is_marked_and_small_classes_start_lower():
     assert monitor_gamma(selector, X, y).table["gamma"][0] == 0.1
 
 
-def test_workers_do_not_change_the_path(experiment):
-    one, two = (monitor_gamma(TBICSelector(), experiment.X, experiment.y, [0.1, 0.05, 0], n_jobs=n) for n in (1, 2))
+def test_a_run_of_levels_ends_at_a_gap_or_at_its_full_length():
+    levels = [0.3, 0.2, 0.175, 0.15, 0.125, 0.0]
+    assert split_into_runs(levels, longest=3) == [[0.3], [0.2, 0.175, 0.15], [0.125], [0.0]]
+
+
+def test_a_level_starts_from_the_one_above_and_still_sees_masking(experiment):
+    path = monitor_gamma(TBICSelector(), experiment.X, experiment.y, [0.075, 0.05, 0.025, 0])
+    assert path.table["subset"][0] == path.table["subset"][1] == ("x1", "x2", "x3")
+    assert "accepted" not in path.fits[1].steps_["decision"].tolist()
+    assert set(path.table["subset"][3]) - {"x1", "x2", "x3"}
+
+
+@pytest.mark.parametrize("kind", [TBICSelector, lambda **settings: MLSubsetSelector(2, **settings)], ids=["TBIC", "ML"])
+def test_without_screening_every_level_starts_afresh(experiment, kind):
+    X, y = experiment.X.iloc[:, :5], experiment.y
+    in_path = monitor_gamma(kind(screening=False), X, y, [0.05, 0.025]).fits[1]
+    fresh = kind(gamma=0.025, screening=False).fit(X, y)
+    log = "steps_" if hasattr(fresh, "steps_") else "history_"
+    pd.testing.assert_frame_equal(getattr(in_path, log), getattr(fresh, log))
+
+
+@pytest.mark.parametrize("gammas", [[0.1, 0.05, 0], np.linspace(0, 0.15, 16)], ids=["far apart", "two runs"])
+def test_workers_do_not_change_the_path(experiment, gammas):
+    one, two = (monitor_gamma(TBICSelector(), experiment.X, experiment.y, gammas, n_jobs=n) for n in (1, 2))
     pd.testing.assert_frame_equal(one.table, two.table, check_exact=True)
 
 

@@ -43,15 +43,15 @@ def plot_steps(fitted: Any, ax: Axes | None = None) -> Axes:
         ax.legend(title="filled: accepted", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
 
-# %% ../../nbs/display/04_steps.ipynb #1d5dea44
+# %% ../../nbs/display/04_steps.ipynb #90b784dd
 def plot_candidates(fitted: Any, step: int, unit: str | None = None, ax: Axes | None = None) -> Axes:
     """Every candidate's TBIC difference at one step, by how far it got in the screening."""
     ax, differences, rounds = axes(ax, (7.5, 3.4)), fitted.differences_.loc[step], fitted.rounds_.loc[step]
     axis = label_axis(ax, list(differences.index), unit)
     styles = {
         "projected": (".", "darkgrey", 3),
-        "fitted from one start": ("o", "none", 5),
-        "fitted in full": ("o", "black", 6),
+        "with the kept set fixed": ("o", "none", 5),
+        "fitted by C-steps": ("o", "black", 6),
     }
     for number, (label, (marker, fill, size)) in enumerate(styles.items(), start=1):
         at, edge = (rounds == number).to_numpy(), "darkgrey" if number == 1 else "black"

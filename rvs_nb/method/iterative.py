@@ -131,7 +131,7 @@ def _has_variance(variances: FloatArray, means: FloatArray) -> BoolArray:
     floor = np.maximum(SINGULAR * variances, (SINGULAR * means) ** 2).max(axis=-2, keepdims=True)
     return (variances > floor).all(axis=(-2, -1))
 
-# %% ../../nbs/method/04_iterative.ipynb #b77e24ea
+# %% ../../nbs/method/04_iterative.ipynb #8f7d8328
 def fit_classes(
     model: str, columns: FloatArray, kept: BoolArray, blocks: list[slice], effort: Effort = ROUGH
 ) -> ClassFit:
@@ -143,12 +143,14 @@ def fit_classes(
         variances = fit_variances(letters(model)[:2], moments.spreads, moments.counts, effort)
         whiten, determinants = variances[..., None] ** -0.5, np.log(variances).sum(axis=-1)
     else:
-        covariances = estimate_covariances(model, moments.scatter, moments.counts, effort)
+        if model == "EEE":  # the commonest model needs only the sum of the scatter matrices
+            covariances = (moments.pooled_scatter / moments.counts.sum(axis=-1)[..., None, None])[..., None, :, :]
+        else:
+            covariances = estimate_covariances(model, moments.scatter, moments.counts, effort)
         variances, (whiten, determinants) = diagonals(covariances), whitening(covariances)
     apply = np.multiply if is_diagonal(model) else np.matmul
-    owners = np.arange(len(blocks)) % determinants.shape[-1]  # all 0 when the classes share a covariance
-    pairs = zip(owners, moments.deviations, strict=True)
-    log_density = np.concatenate([log_phi(apply(whiten[..., g, :, :], x), determinants[..., g]) for g, x in pairs], -1)
+    parts = enumerate([moments.centred] if determinants.shape[-1] == 1 else moments.deviations)  # one for each matrix
+    log_density = np.concatenate([log_phi(apply(whiten[..., g, :, :], x), determinants[..., g]) for g, x in parts], -1)
     total = np.vecdot(log_density, kept) + label_term(moments.counts)
     sound = np.isfinite(total) & _has_variance(variances, moments.means)
     return ClassFit(moments.counts, log_density, np.where(sound, total, -np.inf))

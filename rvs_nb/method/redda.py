@@ -120,7 +120,7 @@ def on_all_columns(
         covariances[:, varying[:, None], varying] = distinct[:, at[:, None], at]
     return priors, means, covariances
 
-# %% ../../nbs/method/08_redda.ipynb #c442d8f2
+# %% ../../nbs/method/08_redda.ipynb #f5035ea6
 class REDDA(Estimator):
     """Robust eigenvalue decomposition discriminant analysis.
 
@@ -164,8 +164,8 @@ class REDDA(Estimator):
         with self._fitting(X, y) as (values, codes):
             return self._fit(values, codes)
 
-    def _fit(self, X: FloatArray, codes: IntArray, extra_start: BoolArray | None = None) -> Self:
-        """Fit to checked input. A selector passes the kept set that its search ended on as `extra_start`."""
+    def _fit(self, X: FloatArray, codes: IntArray, extra_start: BoolArray | None = None, warm: bool = False) -> Self:
+        """Fit to checked input. A selector passes its search's kept set as `extra_start`; `warm` uses no other."""
         check_count("n_init", self.n_init)
         sources = column_sources(X)
         self.used_ = np.flatnonzero(sources == np.arange(X.shape[1]))
@@ -173,7 +173,7 @@ class REDDA(Estimator):
         start_keys = draw_start_keys(sample, self.n_init if n_trimmed else 0, np.random.default_rng(self.random_state))
         known = [np.ones(len(X), bool)] + ([] if extra_start is None else [extra_start[sample.order]])
         starts = np.vstack([*known, random_starts(sample, start_keys, len(self.used_) + 1)])
-        trials = fit_models(self.model, sample, n_trimmed, starts)
+        trials = fit_models(self.model, sample, n_trimmed, np.array(known[-1:]) if warm else starts)
         self.models_ = model_table(trials, len(self.used_), len(self.classes_), len(X) - n_trimmed)
         best = self.models_.loc[self.models_["tbic"].idxmax()]
         self.model_, self.n_parameters_ = str(best["model"]), int(best["n_parameters"])

@@ -13,15 +13,16 @@ import numpy as np
 from ..common.arrays import BoolArray, FloatArray, IntArray, diagonals
 from .gaussian import SINGULAR, class_moments, whitening
 
-# %% ../../nbs/method/09_regression.ipynb #b62ef5c1
-def sweep(table: FloatArray, k: IntArray) -> FloatArray:
-    """Move variable `k` of each table into the regressors, or out of them."""
+# %% ../../nbs/method/09_regression.ipynb #f17346c7
+def sweep(table: FloatArray, k: IntArray) -> None:
+    """Move variable `k` of each table into the regressors, or out of them, in place."""
     each = np.arange(len(table))
-    row, pivot = table[each, k], table[each, k, k, None]
-    table = table - row[:, :, None] * (row / pivot)[:, None, :]
-    table[each, k, :] = table[each, :, k] = row / np.abs(pivot)
-    table[each, k, k] = -1 / pivot[:, 0]
-    return table
+    row = table[each, k]
+    pivot = row[each, k, None]
+    table -= row[:, :, None] * (row / pivot)[:, None, :]
+    row /= np.abs(pivot)
+    row[each, k] = -1 / pivot[:, 0]
+    table[each, k, :] = table[each, :, k] = row
 
 # %% ../../nbs/method/09_regression.ipynb #97aa6cfe
 def full_table(covariances: FloatArray) -> FloatArray:
@@ -32,27 +33,29 @@ def full_table(covariances: FloatArray) -> FloatArray:
     table[:, -1, -1] = last[:, -1] ** -2
     return np.where(np.isnan(determinant)[:, None, None], np.nan, table)
 
-# %% ../../nbs/method/09_regression.ipynb #7983fa82
-def choose_regressors(covariances: FloatArray, n_kept: FloatArray) -> tuple[BoolArray, FloatArray, FloatArray]:
-    """Regress the last variable of each covariance (B, d + 1, d + 1) on others that are chosen stepwise by BIC.
+# %% ../../nbs/method/09_regression.ipynb #c5ecc309
+def choose_regressors(table: FloatArray, n_kept: FloatArray) -> tuple[BoolArray, FloatArray, FloatArray]:
+    """Choose regressors stepwise by BIC, from a batch of full tables (B, d + 1, d + 1).
 
     Returns which variables are regressors, their slopes, and the residual variance.
     """
-    table, d = full_table(covariances), covariances.shape[-1] - 1
-    chosen, busy = np.ones((len(table), d), bool), np.arange(len(table))
-    for _ in range(3 * d):
-        M, n = table[busy], n_kept[busy, None]
-        ratio = 1 - M[:, -1, :-1] ** 2 / (diagonals(M)[:, :-1] * M[:, -1, -1:])
-        gain = -n * np.log(ratio) + np.where(chosen[busy], 1, -1) * np.log(n)
-        moving = gain.max(axis=1) > 1e-9
-        busy, k = busy[moving], gain.argmax(axis=1)[moving]
-        if not len(busy):
-            break
-        table[busy] = sweep(M[moving], k)
-        chosen[busy, k] ^= True
-    return chosen, table[:, -1, :-1] * chosen, table[:, -1, -1]
+    d, busy, M = table.shape[-1] - 1, np.arange(len(table)), table.copy()
+    tolls = np.repeat((n_kept ** (-1 / n_kept))[:, None], d, axis=1)  # below 1 for the regressors
+    final_tolls, last_rows = tolls.copy(), table[:, -1].copy()
+    for n_moves in range(3 * d + 1 if d else 0):
+        products = (1 - M[:, -1, :-1] ** 2 / (diagonals(M)[:, :-1] * M[:, -1, -1:])) * tolls
+        moving = products.min(axis=1) < (1 - 1e-11 if n_moves < 3 * d else -np.inf)
+        if not moving.all():
+            final_tolls[busy], last_rows[busy] = tolls, M[:, -1]
+            busy, M, tolls, products = busy[moving], M[moving], tolls[moving], products[moving]
+            if not len(busy):
+                break
+        k = products.argmin(axis=1)
+        sweep(M, k)
+        tolls[np.arange(len(busy)), k] **= -1
+    return final_tolls < 1, last_rows[:, :-1] * (final_tolls < 1), last_rows[:, -1]
 
-# %% ../../nbs/method/09_regression.ipynb #1a861f2e
+# %% ../../nbs/method/09_regression.ipynb #6d767d56
 class Regression(NamedTuple):
     """A batch of regressions."""
 
@@ -64,8 +67,8 @@ class Regression(NamedTuple):
 def regress(columns: FloatArray, kept: BoolArray) -> Regression:
     """Regress the last variable of `columns` (B, d + 1, N) on the others, in the kept observations."""
     moments = class_moments(columns, kept, [slice(None)])  # all observations as one class
-    n, x = moments.counts[:, 0], moments.deviations[0]
-    chosen, slopes, variance = choose_regressors(moments.scatter[:, 0] / n[:, None, None], n)
+    n, x = moments.counts[:, 0], moments.centred
+    chosen, slopes, variance = choose_regressors(full_table(moments.pooled_scatter / n[:, None, None]), n)
     residuals = x[:, -1] - (slopes[:, None] @ x[:, :-1])[:, 0]
     log_density = -0.5 * (np.log(2 * np.pi * variance)[:, None] + residuals**2 / variance[:, None])
     bic = 2 * np.vecdot(log_density, kept) - (chosen.sum(axis=1) + 2) * np.log(n)

@@ -41,36 +41,49 @@ class Choice(NamedTuple):
     model: ModelArgument
     reports_own_trimming: bool = False  # whether `trimmed_` comes from `kept`, or from the final classifier
 
-# %% ../../nbs/method/92_selector.ipynb #1f1479f9
+# %% ../../nbs/method/92_selector.ipynb #693bcce3
 class Selector(SelectorMixin, Estimator):
     """The base of the selectors, which are classifiers too. A subclass supplies `_search`."""
 
     n_init: int
+    screening: bool
     reweight: bool
     n_jobs: int | None
     progress: bool | str
     random_state: Any
 
-    def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator) -> Choice:
+    def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator, start: Choice | None) -> Choice:
         raise NotImplementedError
 
     def fit(self, X: Any, y: Any) -> Self:
         """Choose columns of `X`, and fit REDDA to them and the labels `y`."""
+        return self._fit(X, y, earlier=None)
+
+    def _fit(self, X: Any, y: Any, earlier: "Selector | None") -> Self:
+        """Fit, and let the search start from where an `earlier` selector ended on the same data."""
         with self._fitting(X, y) as (values, codes):
             check_count("n_init", self.n_init)
             usable = usable_columns(values, codes, self.columns_)
             sample = sort_by_class(values[:, usable], codes)
-            choice = self._search(sample, self.columns_[usable], np.random.default_rng(self.random_state))
+            start = None if earlier is None else earlier._as_choice(usable, sample)
+            choice = self._search(sample, self.columns_[usable], np.random.default_rng(self.random_state), start)
             self.selected_ = np.sort(usable[list(choice.subset)])
-            self.classifier_ = REDDA(self.gamma, choice.model, random_state=self.random_state, reweight=self.reweight)
+            n_init = self.n_init if self.screening else REDDA().n_init
+            self.classifier_ = REDDA(self.gamma, choice.model, n_init, self.random_state, self.reweight)
             self.classifier_._remember(self.index_, self.columns_[self.selected_], self.classes_)
-            self.classifier_._fit(values[:, self.selected_], codes, extra_start=sample.unsorted(choice.kept))
+            self.classifier_._fit(
+                values[:, self.selected_], codes, sample.unsorted(choice.kept), warm=start is not None
+            )
             self.trimmed_ = self.classifier_.trimmed_
             if choice.reports_own_trimming:
                 self.trimmed_ = ~sample.unsorted(choice.kept)
                 warn_of_thin_classes(self.classes_, codes, self.trimmed_)
             self.auditor_ = calibrate(self.classifier_, values, self.selected_, codes)
         return self
+
+    def _as_choice(self, usable: IntArray, sample: Sample) -> Choice:
+        subset = tuple(np.searchsorted(usable, self.selected_).tolist())
+        return Choice(subset, ~self.trimmed_[sample.order], self.classifier_.model_)
 
     def audit(self, X: Any, y: Any = None) -> pd.DataFrame:
         """Say which rows to distrust, and why.

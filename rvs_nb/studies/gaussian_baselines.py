@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['paper_tbic', 'paper_ml_subset', 'sruw', 'edda', 'redda', 'sparse_mean', 'lasso_ranking', 'SelvarMix']
 
-# %% ../../nbs/studies/03_gaussian_baselines.ipynb #50ed7d7e
+# %% ../../nbs/studies/03_gaussian_baselines.ipynb #19c0a96d
 from itertools import product
 from typing import Any
 
@@ -19,8 +19,9 @@ from ..common.parallel import collected_warnings
 from ..method.gaussian import Sample
 from ..method.ml_subset import MLSubsetSelector
 from ..method.model_choice import ModelArgument
+from ..method.moves import Hypotheses
 from ..method.redda import REDDA
-from ..method.screening import Contest, Judge
+from ..method.search import ScreeningProposer
 from ..method.selector import Choice, Selector
 from ..method.stepwise import TBICSelector
 
@@ -73,24 +74,24 @@ def lasso_ranking(sample: Sample, n_penalties: int) -> Any:
             score, size = score + means.any(axis=0), size + means.sum(axis=0)
     return np.lexsort((-size, -score))
 
-# %% ../../nbs/studies/03_gaussian_baselines.ipynb #134479e2
+# %% ../../nbs/studies/03_gaussian_baselines.ipynb #3c2b0f53
 class SelvarMix(Selector):
     """Selection in the style of SelvarMix: a lasso ranking, and one pass through it by BIC."""
 
-    gamma, n_init, reweight, random_state = 0.0, 1, False, 0
+    gamma, n_init, screening, reweight, random_state = 0.0, 1, True, False, 0
 
     def __init__(self, model: ModelArgument = "all", n_penalties: int = 6, patience: int = 3) -> None:
         self.model, self.n_penalties, self.patience = model, n_penalties, patience
 
-    def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator) -> Choice:
+    def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator, start: Choice | None) -> Choice:
         everyone = np.ones(len(sample.order), bool)
-        judge = Judge(Contest(sample, 0, np.empty((0, len(everyone)))), self.model)
+        proposer = ScreeningProposer(Hypotheses(sample, 0, np.empty((0, len(everyone)))), self.model)
         ranking, failures = lasso_ranking(sample, self.n_penalties), 0
         chosen: list[int] = []
         self.ranking_ = names[ranking]
         for j in ranking.tolist():
-            verdict = judge.step("add", tuple(chosen), everyone, only=j).best
-            if verdict is not None and verdict.gain > 0:
+            proposal = proposer.propose_variable(j, tuple(chosen), everyone)
+            if proposal is not None and proposal.best.gain > 0:
                 chosen, failures = [*chosen, j], 0
             elif (failures := failures + 1) == self.patience:
                 break
