@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .app.saved import load, save
     from .data.tables import read_table
+    from .method.bagged import BaggedREDDA
     from .method.distances import hamming, levenshtein
     from .method.ml_subset import MLSubsetSelector
     from .method.monitoring import monitor_gamma
@@ -21,10 +22,11 @@ if TYPE_CHECKING:
 
     __version__: str
 
-__all__ = ["REDDA", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "load", "monitor_gamma", "read_table", "save", "sweep_sizes"]
+__all__ = ["REDDA", "BaggedREDDA", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "load", "monitor_gamma", "read_table", "save", "sweep_sizes"]
 
 _DEFINED_IN = {
     "REDDA": "method.redda",
+    "BaggedREDDA": "method.bagged",
     "MLSubsetSelector": "method.ml_subset",
     "TBICSelector": "method.stepwise",
     "hamming": "method.distances",

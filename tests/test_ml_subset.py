@@ -114,7 +114,7 @@ def test_a_huge_exhaustive_search_is_refused():
 
 def test_sweep(experiment):
     sweep = sweep_sizes(
-        MLSubsetSelector(1, n_init=2), experiment.X, experiment.y, [3, 1, 4], groups=np.arange(505) // 2
+        MLSubsetSelector(1, model="VVV", n_init=2), experiment.X, experiment.y, [3, 1, 4], groups=np.arange(505) // 2
     )
     assert sweep.table["n_features"].tolist() == [1, 3, 4] and sweep.table["h"].is_monotonic_decreasing
     assert sweep.table["cv_error"][0] > 2 * sweep.table["cv_error"][1]

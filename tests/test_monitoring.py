@@ -5,7 +5,10 @@ from rapidfuzz.distance import Hamming, Levenshtein
 
 from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, hamming, levenshtein, monitor_gamma
 from rvs_nb.data.simulation import simulate_experiment
+from rvs_nb.display.findings import path_as_text
+from rvs_nb.method.gamma_rule import suggest_gamma
 from rvs_nb.method.monitoring import split_into_runs
+from rvs_nb.studies.real_data import load_data_set
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -91,3 +94,28 @@ def test_workers_do_not_change_the_path(experiment, gammas):
 def test_bad_arguments(experiment, selector, gammas, message):
     with pytest.raises(ValueError, match=message):
         monitor_gamma(selector, experiment.X, experiment.y, gammas)
+
+
+@pytest.mark.parametrize("name", ["meat", "olive oil"])
+@pytest.mark.parametrize("safeguards", [True, False])
+def test_unspoiled_spectra_get_a_low_level_and_a_reason_that_the_table_bears_out(data_folder, name, safeguards):
+    X, y, groups = load_data_set(name)
+    path = monitor_gamma(TBICSelector(safeguards=safeguards), X, y, groups=groups)
+    row = path.table.set_index("gamma").loc[path.suggested_gamma]
+    assert path.suggested_gamma <= 0.125
+    assert pd.Series(y)[list(row["trimmed"])].value_counts().div(pd.Series(y).value_counts()).max() <= 0.5
+    assert f"{path.table['n_implausible'].max()} row" in path.reason and f"trims {row['n_trimmed']}" in path.reason
+    assert max(map(len, path_as_text(path).splitlines())) <= 80
+
+
+def test_noise_is_called_weak_evidence():
+    rng = np.random.default_rng(0)
+    path = monitor_gamma(TBICSelector(), rng.normal(size=(80, 40)), np.arange(80) % 2)
+    assert "evidence is weak" in path.reason
+
+
+def test_an_unstable_subset_is_called_so():
+    columns = {"gamma": [0.1, 0.05, 0], "subset": [("a",), ("b",), ("c",)], "hamming": [None, 2, 2]}
+    table = pd.DataFrame(columns).assign(n_trimmed=[10, 5, 0], n_implausible=[2, 2, 0], largest_class_loss=0.1)
+    gamma, reason = suggest_gamma(table)
+    assert gamma == 0.05 and "No subset is stable" in reason

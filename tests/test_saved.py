@@ -4,9 +4,10 @@ import os
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import softmax
 from sklearn.exceptions import NotFittedError
 
-from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, load, save
+from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, load, save
 from rvs_nb.data.simulation import simulate_experiment
 
 
@@ -37,7 +38,9 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
-    "estimator", [REDDA(model=["EEE", "VVI"]), TBICSelector(), MLSubsetSelector(3)], ids=["REDDA", "TBIC", "ML"]
+    "estimator",
+    [REDDA(model=["EEE", "VVI"]), TBICSelector(), MLSubsetSelector(3), BaggedREDDA()],
+    ids=["REDDA", "TBIC", "ML", "bagged"],
 )
 def test_a_loaded_model_is_the_same(estimator, form, experiment, tmp_path):
     X, y = FORMS[form](experiment.X, experiment.y)
@@ -64,6 +67,7 @@ def test_version_1_files_still_open(root, name):
     X = expected.filter(regex=r"^x\d")
     np.testing.assert_allclose(model.score_samples(X), expected[f"{name}_log_density"], rtol=1e-9)
     assert (model.predict(X) == expected[f"{name}_predicted"]).all() and "Trimmed 6 rows" in model.summary()
+    np.testing.assert_array_equal(model.predict_proba(X), softmax(model._log_joint(X.to_numpy()), axis=1))
     assert name == "redda" or (model.audit(X)["outlier"] == expected[f"{name}_outlier"]).all()
 
 

@@ -51,7 +51,7 @@ def test_look_ahead_sees_past_a_shared_baseline():
     fit = TBICSelector().fit(X, y)
     assert 7 in fit.selected_ and fit.score(X, y) > 0.9
     with pytest.warns(UserWarning, match="Nothing was selected"):
-        TBICSelector(look_ahead=0).fit(X, y)
+        TBICSelector(look_ahead=0, safeguards=False).fit(X, y)
 
 
 def test_far_more_variables_than_rows():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rvs_nb.app.make_studies import STUDIES
+from rvs_nb.app.make_studies import ON_REAL_DATA, STUDIES
 from rvs_nb.data.challenge import load_starches, simulate_starches
 from rvs_nb.data.simulation import simulate_experiment
 from rvs_nb.studies.gaussian_baselines import SelvarMix, edda, redda, sruw
@@ -25,17 +25,22 @@ SAMPLED = [
     ("gamma_rule", {"seed": 104, "outliers": 50, "wrong": 50}),
     ("accuracy", {"data": "olive oil", **FOLD, "wrong": 0.04, "snv": False}),
     ("accuracy", {"data": "meat", **FOLD, "wrong": 0.04, "snv": True}),
-    ("accuracy", {"data": "coffee", **FOLD, "wrong": 0.1, "snv": False}),
+    ("accuracy", {"data": "coffee", **FOLD, "wrong": 0.2, "snv": False}),
     ("accuracy", {"data": "raman_porkfat", **FOLD, "wrong": 0.2, "snv": False}),
     ("accuracy", {"data": "tab_olive_areas", **FOLD, "wrong": 0.04, "snv": False}),
     *[("audit", {"data": data, **FOLD}) for data in ("coffee", "meat", "olive oil", "purees")],
     ("meat_subset", {"seed": 5}),
+    ("probabilities", {"data": "nir_tecator", "wrong": 0.04}),
+    ("faulty_spectra", {"data": "coffee", **FOLD}),
+    ("gamma_real", {"data": "coffee", **FOLD, "wrong": 0.15}),
+    ("rare_class", {"seed": 3}),
+    ("pure_noise", {"shape": "60 × 500, 3 classes", "seed": 0}),
 ]
 
 
 @pytest.mark.parametrize(("name", "task"), SAMPLED, ids=str)
 def test_stored_results_are_current(root, request, name, task):
-    if name in ("accuracy", "audit", "meat_subset") and task.get("data") != "coffee":
+    if STUDIES[name] in ON_REAL_DATA and task.get("data") != "coffee":
         request.getfixturevalue("data_folder")
     stored = pd.read_csv(root / "nbs" / "studies" / "results" / f"{name}.csv")
     assert len(stored.drop_duplicates(list(task))) == len(STUDIES[name].tasks)
@@ -66,11 +71,11 @@ def test_speed_ratios_are_summarised_by_geometric_mean_and_maximum():
     single_jobs = {*TARGETS, *(base for base, _ in TARGETS.values())}
     rows = [{"job": job, "seconds": 1.0} for job in single_jobs]
     for data, tbic in {"quick": 2.0, "slow": 32.0}.items():
-        times = {"PLS-DA": 2.0, "TBIC": tbic, "ML subset": 6.0, "monitor_gamma": 7 * tbic}
+        times = {"PLS-DA": 2.0, "TBIC": tbic, "ML subset": 6.0, "Bagged": 14.0, "monitor_gamma": 7 * tbic}
         rows += [{"job": job, "seconds": seconds, "data": data} for job, seconds in times.items()]
-    summaries = against_targets(pd.DataFrame(rows)).head(4)
-    assert summaries["ratio"].tolist() == pytest.approx([4, 16, 3, 7])
-    assert summaries["met"].tolist() == [True, False, True, False]
+    summaries = against_targets(pd.DataFrame(rows)).head(5)
+    assert summaries["ratio"].tolist() == pytest.approx([4, 16, 3, 7, 7])
+    assert summaries["met"].tolist() == [True, False, True, False, False]
 
 
 def test_an_interrupted_study_resumes(tmp_path):

@@ -61,7 +61,12 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
 
 def _add_method(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the method").add_argument
-    add("--method", choices=["tbic", "ml-subset"], default="tbic", help="tbic (the default) finds its own size")
+    add(
+        "--method",
+        choices=["tbic", "ml-subset", "bagged"],
+        default="tbic",
+        help="tbic (the default) finds its own size; bagged predicts best, with many more variables",
+    )
     add("--n-features", type=int, metavar="P", help="the size for ml-subset; the most variables for tbic")
     add("--model", default="auto", help="covariance model: auto (the default), all, or names such as EEE,VVV")
     add("--hurdle", type=float, help="for tbic, the TBIC gain that the first variables must exceed; 0 takes any")

@@ -7,6 +7,7 @@ __all__ = ['check_outputs', 'select', 'predict', 'monitor']
 
 # %% ../../nbs/app/05_commands.ipynb #55226ad2
 import json
+import shutil
 import sys
 from argparse import Namespace
 from itertools import product
@@ -20,10 +21,11 @@ from .saved import load, save
 from .spreadsheets import as_csv, as_workbook
 from ..common.files import check_writable, write_atomically
 from ..data.tables import Table, read_table
-from ..display.findings import answer, readable, samples_to_check
+from ..display.findings import answer, chosen_names, covariance_model, path_as_text, samples_to_check
+from ..method.audit import Audited
+from ..method.bagged import BaggedREDDA
 from ..method.ml_subset import MLSubsetSelector
 from ..method.monitoring import monitor_gamma
-from ..method.selector import Selector
 from ..method.stepwise import TBICSelector
 
 # %% ../../nbs/app/05_commands.ipynb #dddfc037
@@ -45,7 +47,11 @@ def _read(options: Namespace, labelled: bool = True) -> Table:
     return data
 
 
-def _selector(options: Namespace, **settings: Any) -> Selector:
+def _selector(options: Namespace, **settings: Any) -> Any:
+    if options.method == "bagged":
+        if (options.n_features, options.model, options.hurdle) != (None, "auto", None):
+            raise ValueError("--method bagged takes no --n-features, --model or --hurdle. Leave them out.")
+        return BaggedREDDA(n_jobs=options.n_jobs, random_state=options.seed, **settings)
     model = options.model.split(",") if "," in options.model else options.model
     settings |= {"model": model, "n_jobs": options.n_jobs, "random_state": options.seed}
     if options.method == "tbic":
@@ -74,8 +80,8 @@ def select(options: Namespace) -> str:
         write_report(fitted, data.X, data.y, options.report, f"Robust variable selection: {options.file.name}")
     samples = flagged.reset_index(names="sample")
     if options.json:
-        result = {"method": options.method, "gamma": options.gamma, "model": fitted.classifier_.model_}
-        result |= {"selected": fitted.get_feature_names_out().tolist(), "positions": fitted.selected_.tolist()}
+        result = {"method": options.method, "gamma": options.gamma, "model": covariance_model(fitted)}
+        result |= {"selected": chosen_names(fitted), "positions": fitted.selected_.tolist()}
         result |= {"trimmed": fitted.index_[fitted.trimmed_].tolist(), "samples_to_check": _records(samples)}
         return json.dumps(result, indent=2)
     reasons = [f"  {row.sample}: {row.reason}" for row in samples.itertuples() if row.reason]
@@ -87,7 +93,7 @@ def predict(options: Namespace) -> str:
     check_outputs([options.saved, options.file], [options.output])
     fitted, data = load(options.saved), _read(options, labelled=False)
     X = data.X
-    if isinstance(fitted, Selector):
+    if isinstance(fitted, Audited):
         table = fitted.audit(X, data.y)
     else:
         columns = {"predicted": fitted.predict(X), "probability": fitted.predict_proba(X).max(axis=1)}
@@ -108,6 +114,8 @@ def monitor(options: Namespace) -> str:
     check_outputs([options.file], [options.plot])
     if options.plot and options.plot.suffix.lower() != ".png":
         raise ValueError("--plot writes a PNG picture. Give a name that ends in .png.")
+    if options.method == "bagged":
+        raise ValueError("monitor watches one list of variables, and bagging has none. Use --method tbic or ml-subset.")
     selector, data = _selector(options), _read(options)
     path = monitor_gamma(selector, data.X, data.y, options.gammas, tolerance=options.tolerance)
     if options.plot:
@@ -120,5 +128,4 @@ def monitor(options: Namespace) -> str:
     if options.json:
         result = {"suggested_gamma": path.suggested_gamma, "reason": path.reason, "levels": _records(path.table)}
         return json.dumps(result, indent=2)
-    shown = readable(path.table.drop(columns="trimmed").round(3)).to_string(index=False)
-    return f"{shown}\n\nSuggested gamma (a heuristic): {path.suggested_gamma:g}. {path.reason}"
+    return path_as_text(path, shutil.get_terminal_size().columns)

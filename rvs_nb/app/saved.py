@@ -21,7 +21,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..common.files import write_atomically
 from ..method.audit import Auditor
+from ..method.bagged import BaggedREDDA
 from ..method.estimator import Estimator
+from ..method.members import Members
 from ..method.ml_subset import MLSubsetSelector
 from ..method.redda import REDDA
 from ..method.stepwise import TBICSelector
@@ -29,7 +31,10 @@ from ..method.whole_spectrum import SpectrumModel
 
 # %% ../../nbs/app/01_saved.ipynb #3b956a89
 FORMAT, FORMAT_VERSION = "rvs_nb model", 1
-CLASSES = {kind.__name__: kind for kind in (REDDA, TBICSelector, MLSubsetSelector, Auditor, SpectrumModel)}
+CLASSES = {
+    kind.__name__: kind
+    for kind in (REDDA, TBICSelector, MLSubsetSelector, BaggedREDDA, Members, Auditor, SpectrumModel)
+}
 
 
 def _encode_table(value: Any) -> dict[str, Any]:
@@ -119,10 +124,10 @@ def _checksum(model: Any) -> str:
 
 
 def save(fitted: Estimator, file: str | os.PathLike[str]) -> None:
-    """Write a fitted REDDA, TBICSelector or MLSubsetSelector to a JSON file, whole or not at all."""
-    if type(fitted) not in (REDDA, TBICSelector, MLSubsetSelector):
+    """Write a fitted REDDA, BaggedREDDA, TBICSelector or MLSubsetSelector to a JSON file, whole or not at all."""
+    if type(fitted) not in (REDDA, TBICSelector, MLSubsetSelector, BaggedREDDA):
         raise ValueError(
-            f"Cannot save a {type(fitted).__name__}. Pass a fitted REDDA, TBICSelector or MLSubsetSelector; "
+            f"Cannot save a {type(fitted).__name__}. Pass one of our fitted estimators; "
             "of a Pipeline, pass that step and repeat the preprocessing yourself."
         )
     check_is_fitted(fitted)

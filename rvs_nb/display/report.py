@@ -16,12 +16,12 @@ from jinja2 import Environment
 from matplotlib.figure import Figure
 
 from ..common.files import write_atomically
-from .findings import answer, readable, samples_to_check
+from .findings import Fitted, answer, covariance_model, readable, samples_to_check
 from .pairs import plot_pairs
 from .spectra import plot_spectra
 from .steps import plot_history
 from .style import png
-from ..method.selector import Selector
+from ..method.bagged import BaggedREDDA
 
 # %% ../../nbs/display/07_report.ipynb #97e1abfd
 PAGE = """<!doctype html>
@@ -43,7 +43,7 @@ PAGE = """<!doctype html>
 {% for heading, text, picture in figures %}<h2>{{ heading }}</h2><p>{{ text }}</p>
 <img alt="{{ heading }}" src="data:image/png;base64,{{ picture }}">
 {% endfor %}
-<details><summary>Every step of the search</summary>{{ table(history) }}</details>
+{% if not history.empty %}<details><summary>Every step of the search</summary>{{ table(history) }}</details>{% endif %}
 <h2>Samples to check</h2>
 <p>For a suspect label, check the records; where classes overlap, some right labels are suspect too.
 For an outlier, check the measurement. A sample that is only trimmed needs no action.</p>
@@ -59,19 +59,25 @@ def _picture(draw: Callable[[Figure], Any], size: tuple[float, float]) -> str:
     return base64.b64encode(png(figure)).decode()
 
 
-def _figures(fitted: Selector, X: pd.DataFrame, y: Any) -> list[tuple[str, str, str]]:
+def _history(fitted: Fitted) -> pd.DataFrame:
+    return fitted.steps_.reset_index() if hasattr(fitted, "steps_") else getattr(fitted, "history_", pd.DataFrame())
+
+
+def _figures(fitted: Fitted, X: pd.DataFrame, y: Any) -> list[tuple[str, str, str]]:
     spectra = _picture(lambda figure: plot_spectra(X, y, fitted, ax=figure.subplots()), (9, 3.8))
     figures = [("The chosen bands", "Thick lines are class medians. Dotted lines mark the chosen variables.", spectra)]
     if d := min(6, len(fitted.selected_)):
         shown = f" These are the {d} that separate best on their own." if d < len(fitted.selected_) else ""
         pairs = _picture(lambda figure: plot_pairs(X, y, fitted, d, figure), (3 + d, 2 + d))
         figures.append(("The chosen variables in pairs", f"Crosses are trimmed samples.{shown}", pairs))
+    if isinstance(fitted, BaggedREDDA):
+        return figures
     history = _picture(lambda figure: plot_history(fitted, figure.subplots()), (9, 3.4))
     return [*figures, ("The search", getattr(fitted, "stop_reason_", "The best of several starts is kept."), history)]
 
 # %% ../../nbs/display/07_report.ipynb #e172a6b8
 def write_report(
-    fitted: Selector, X: Any, y: Any, file: str | os.PathLike[str], title: str = "Robust variable selection"
+    fitted: Fitted, X: Any, y: Any, file: str | os.PathLike[str], title: str = "Robust variable selection"
 ) -> None:
     """Write a self-contained HTML report on a fitted selector and its training data."""
     flagged = samples_to_check(fitted, X, y)
@@ -80,7 +86,7 @@ def write_report(
     settings = {
         "method": type(fitted).__name__,
         **fitted.get_params(),
-        "covariance model chosen": fitted.classifier_.model_,
+        "covariance model chosen": covariance_model(fitted),
     }
     page = (
         Environment(autoescape=True)
@@ -89,7 +95,7 @@ def write_report(
             title=title,
             answer=answer(fitted, flagged),
             figures=_figures(fitted, table, y),
-            history=readable((fitted.steps_.reset_index() if hasattr(fitted, "steps_") else fitted.history_).round(2)),
+            history=readable(_history(fitted).round(2)),
             samples=readable(
                 flagged.round({"probability": 3}).set_axis(flagged.index.to_flat_index()).reset_index(names="sample")
             ),

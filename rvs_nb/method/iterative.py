@@ -15,6 +15,7 @@ import numpy as np
 from ..common.arrays import BoolArray, FloatArray, diagonals
 from .covariance import axis_variances, closed_form, from_axes, geometric_mean, is_diagonal, letters
 from .gaussian import SINGULAR, class_moments, label_term, log_phi, whitening
+from .regularisation import bound_eigenvalues, bound_variances
 
 # %% ../../nbs/method/04_iterative.ipynb #56988098
 class Effort(NamedTuple):
@@ -133,20 +134,25 @@ def _has_variance(variances: FloatArray, means: FloatArray) -> BoolArray:
 
 # %% ../../nbs/method/04_iterative.ipynb #8f7d8328
 def fit_classes(
-    model: str, columns: FloatArray, kept: BoolArray, blocks: list[slice], effort: Effort = ROUGH
+    model: str, columns: FloatArray, kept: BoolArray, blocks: list[slice], effort: Effort = ROUGH, bounded: bool = False
 ) -> ClassFit:
-    """Fit the model to each kept set, and give every observation its log density under its own label."""
+    """Fit the model to each kept set, and give every observation its log density under its own label.
+
+    `bounded` keeps each class's eigenvalues from falling far below those of the pooled covariance.
+    """
     moments = class_moments(columns, kept, blocks)
     if columns.shape[-2] == 0:  # no variables: only the labels are left to explain
         return ClassFit(moments.counts, np.zeros(kept.shape), label_term(moments.counts))
     if is_diagonal(model):
         variances = fit_variances(letters(model)[:2], moments.spreads, moments.counts, effort)
+        variances = bound_variances(variances, moments.counts) if bounded and "V" in model else variances
         whiten, determinants = variances[..., None] ** -0.5, np.log(variances).sum(axis=-1)
     else:
         if model == "EEE":  # the commonest model needs only the sum of the scatter matrices
             covariances = (moments.pooled_scatter / moments.counts.sum(axis=-1)[..., None, None])[..., None, :, :]
         else:
             covariances = estimate_covariances(model, moments.scatter, moments.counts, effort)
+            covariances = bound_eigenvalues(covariances, moments.counts) if bounded else covariances
         variances, (whiten, determinants) = diagonals(covariances), whitening(covariances)
     apply = np.multiply if is_diagonal(model) else np.matmul
     parts = enumerate([moments.centred] if determinants.shape[-1] == 1 else moments.deviations)  # one for each matrix

@@ -23,10 +23,10 @@ from .tbic import Hypothesis
 Hurdle = Callable[[int], float]  # from the number of variables that enter together, to the gain that they need
 
 
-def noise_hurdle(k: int, n_columns: int, n_classes: int, n_kept: int, gamma: float) -> float:
-    """The gain that the best `k` of `n_columns` noise variables exceed about 1% of the time, and at least 0."""
+def noise_hurdle(k: int, n_columns: int, n_classes: int, n_kept: int, gamma: float, level: float = 0.01) -> float:
+    """The gain that the best `k` of `n_columns` noise variables exceed with the probability `level`, and at least 0."""
     freedom = k * (n_classes - 1)
-    bonferroni_bound = chdtri(freedom, 0.01 / max(1, math.comb(n_columns, k))) / consistency_factor(gamma, k)
+    bonferroni_bound = chdtri(freedom, level / max(1, math.comb(n_columns, k))) / consistency_factor(gamma, k)
     return max(0.0, float(bonferroni_bound - freedom * np.log(n_kept)))
 
 # %% ../../nbs/method/15_look_ahead.ipynb #2678a3a7

@@ -21,7 +21,7 @@ from .input_checks import check_choice
 from .irrelevance import Criterion
 from .model_choice import ModelArgument, can_fit, offered_models, rows_needed, tbic
 from .projection import restricted
-from .selector import Choice, Selector
+from .selector import Choice, Selector, Task
 from .subset_search import Subset, check_exhaustive
 from .trimming import Trimmer, count_trimmed
 
@@ -56,7 +56,7 @@ def fittable_models(model: ModelArgument, p: int, sample: Sample, n_kept: int) -
 
     def models(size: int) -> list[str]:
         # Keep the three-letter names even for one variable: they also set the form of the total covariance.
-        offered = offered_models(model, max(2, size), sample.sizes)
+        offered = offered_models(model, max(2, size), sample.assured_sizes)
         return [
             name for name in offered if 1 <= size <= len(sample.columns) and can_fit(name, size, sample.sizes, n_kept)
         ]
@@ -101,10 +101,18 @@ class MLSubsetSelector(Selector):
         Show a progress bar; "auto" shows it on long work.
     random_state : int, Generator or None
         The seed of the starts and the search.
+    safeguards : bool or "auto"
+        Cross-check the labels out of bag and trim the suspects first, protect small classes as `REDDA` does, and make
+        the result independent of the order of the rows. "auto" does so unless a model is named together with one of
+        the paper's settings: screening=False, reweight=False or trim_on="all".
+    calibrate : bool or "auto"
+        Soften the probabilities until they match out-of-bag accuracy. False gives the posterior probabilities of the
+        paper. "auto" follows `reweight`. The predicted classes are the same either way.
 
     Attributes
     ----------
     selected_ : positions of the chosen columns, in increasing order
+    suspects_, temperature_ : the observations that the cross-check distrusts; the softening of the probabilities
     trimmed_ : the observations that EMST trimmed
     classifier_ : the REDDA on the chosen columns, which does its own trimming
     criterion_, log_likelihood_ : h of the subset, and the trimmed log-likelihood of all the variables
@@ -126,14 +134,22 @@ class MLSubsetSelector(Selector):
         n_jobs: int | None = None,
         progress: bool | str = "auto",
         random_state: Any = 0,
+        safeguards: bool | str = "auto",
+        calibrate: bool | str = "auto",
     ) -> None:
         self.n_features, self.gamma, self.model, self.search = n_features, gamma, model, search
         self.trim_on, self.init, self.screening, self.n_init = trim_on, init, screening, n_init
         self.reweight, self.n_jobs, self.progress, self.random_state = reweight, n_jobs, progress, random_state
+        self.safeguards, self.calibrate = safeguards, calibrate
 
-    def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator, start: Choice | None) -> Choice:
+    def _follows_paper(self) -> bool:
+        return super()._follows_paper() or self.trim_on == "all"
+
+    def _search(self, task: Task) -> Choice:
+        sample, rng, start = task.sample, task.rng, task.start
         n_trimmed = count_trimmed(len(sample.order), self.gamma)
         models = self._checked_models(sample, len(sample.order) - n_trimmed)
+        models = ["EEE"] if str(task.model) == "EEE" else models
         order = np.argsort(sample.columns @ np.cos(sample.order), kind="stable")
         sample = sample.restrict(order)
         sound = residuals_are_sound(sample, len(sample.order) - n_trimmed)

@@ -51,8 +51,8 @@ def reweight(model: str, sample: Sample, kept: BoolArray) -> tuple[BoolArray, Fl
     """The kept set with the plausible observations given back, and every observation's p-value under its fit."""
     p_values = label_p_values(model, sample, kept, 1 - kept.mean())
     for _ in range(10):
-        kept = kept | (p_values > IMPLAUSIBLE)
+        kept = kept | ((p_values > IMPLAUSIBLE) & sample.unsuspected)
         p_values = label_p_values(model, sample, kept, min(IMPLAUSIBLE, 1 - kept.mean()))
-        if not (p_values[~kept] > IMPLAUSIBLE).any():
+        if not (p_values[~kept & sample.unsuspected] > IMPLAUSIBLE).any():
             break
     return kept, p_values

@@ -74,7 +74,7 @@ class FixedKeptSet:
             return dict.fromkeys(models, 0.0)
         scores = dict.fromkeys(on_dimension(models, d), -np.inf)
         for model in (name for name in scores if can_fit(name, d, sizes, self.n_kept)):
-            fit = fit_classes(model, columns, self.kept, self.sample.blocks)
+            fit = fit_classes(model, columns, self.kept, self.sample.blocks, bounded=bool(self.sample.safeguards))
             scores[model] = float(tbic(fit.log_likelihood, n_parameters(model, d, len(sizes)), self.n_kept))
         behind = {model: max(scores.values()) - scores[on_dimension([model], d)[0]] for model in models}
         return dict(sorted(behind.items(), key=lambda item: item[1]))

@@ -68,7 +68,7 @@ class FullProposer:
         """The covariance models that both hypotheses of a move may choose from."""
         if action != "add":
             self.widest = max(self.widest, len(current))
-        return offered_models(self.model, max(self.widest, len(current) + (action == "add")), self.sample.sizes)
+        return offered_models(self.model, max(self.widest, len(current) + (action == "add")), self.sample.assured_sizes)
 
     @cached_property
     def winsorised(self) -> Sample:

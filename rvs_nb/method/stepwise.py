@@ -15,13 +15,12 @@ import pandas as pd
 
 from ..common.arrays import IntArray
 from ..common.parallel import progress_bar
-from .gaussian import Sample
 from .input_checks import check_count
 from .look_ahead import Hurdle, look_ahead, noise_hurdle, open_greedily
 from .model_choice import ModelArgument, can_fit, offered_models
 from .moves import Hypotheses
 from .search import FullProposer, LogEntry, ScreeningProposer, Search
-from .selector import Choice, Selector
+from .selector import Choice, Selector, Task
 from .tbic import Hypothesis
 from .trimming import count_trimmed, draw_start_keys
 
@@ -116,8 +115,8 @@ class TBICSelector(Selector):
     look_ahead : int
         When no single addition helps, try adding up to this many further variables with it. The paper's search has 0.
     hurdle : float or "auto"
-        The TBIC difference that the first variables to enter must exceed. "auto" corrects for multiple comparisons
-        among the candidates. The paper's search has 0.
+        The TBIC difference that the first variables to enter must exceed. "auto" is 0 if the cross-check has shown
+        that the classes differ, and otherwise corrects for multiple comparisons. The paper's search has 0.
     screening : bool
         Rank the moves in closed form, and fit only the best. False fits them all, as the paper does, and is slow.
     reweight : bool
@@ -130,10 +129,18 @@ class TBICSelector(Selector):
         Show a progress bar; "auto" shows it on long work.
     random_state : int, Generator or None
         The seed of the starts.
+    safeguards : bool or "auto"
+        Cross-check the labels out of bag and trim the suspects first, protect small classes as `REDDA` does, and make
+        the result independent of the order of the rows. "auto" does so unless a model is named together with one of
+        the paper's settings: screening=False, reweight=False or swap=False.
+    calibrate : bool or "auto"
+        Soften the probabilities until they match out-of-bag accuracy. False gives the posterior probabilities of the
+        paper. "auto" follows `reweight`. The predicted classes are the same either way.
 
     Attributes
     ----------
     selected_ : positions of the chosen columns, in increasing order
+    suspects_, temperature_ : the observations that the cross-check distrusts; the softening of the probabilities
     classifier_, trimmed_ : the REDDA on those columns, and the observations that it trimmed
     steps_ : DataFrame of each step's proposal, model, TBIC difference, decision and resulting subset
     differences_, rounds_ : DataFrames, step × variable, of every candidate's difference and its screening round:
@@ -155,19 +162,26 @@ class TBICSelector(Selector):
         n_jobs: int | None = None,
         progress: bool | str = "auto",
         random_state: Any = 0,
+        safeguards: bool | str = "auto",
+        calibrate: bool | str = "auto",
     ) -> None:
         self.gamma, self.model, self.swap, self.max_features = gamma, model, swap, max_features
         self.look_ahead, self.hurdle, self.screening, self.n_init = look_ahead, hurdle, screening, n_init
         self.reweight, self.n_jobs, self.progress, self.random_state = reweight, n_jobs, progress, random_state
+        self.safeguards, self.calibrate = safeguards, calibrate
 
-    def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator, start: Choice | None) -> Choice:
-        N, sizes = len(sample.order), sample.sizes
-        n_trimmed = count_trimmed(N, self.gamma)
-        hurdle = self._checked_hurdle(len(names), sizes, N - n_trimmed)
-        limit = size_limit(self.model, self.max_features, sizes, N - n_trimmed)
-        hypotheses = Hypotheses(sample, n_trimmed, draw_start_keys(sample, self.n_init if n_trimmed else 0, rng))
+    def _follows_paper(self) -> bool:
+        return super()._follows_paper() or not self.swap
+
+    def _search(self, task: Task) -> Choice:
+        sample, names = task.sample, task.names
+        n_trimmed = count_trimmed(len(sample.order), self.gamma)
+        n_kept = len(sample.order) - n_trimmed
+        hurdle = self._checked_hurdle(len(names), sample.sizes, n_kept, task.has_signal)
+        limit = size_limit(self.model, self.max_features, sample.sizes, n_kept)
+        hypotheses = Hypotheses(sample, n_trimmed, draw_start_keys(sample, self.n_init if n_trimmed else 0, task.rng))
         with progress_bar(self.progress, "Stepwise search", unit=" steps") as bar:
-            search = self._begin(hypotheses, limit, start, bar.update)
+            search = self._begin(hypotheses, limit, task, bar.update)
             run_search(search, self.swap, hurdle, 0 if search.current else self.look_ahead)
         self.stop_reason_ = stop_reason(search, self.swap)
         self.steps_, self.differences_, self.rounds_ = log_tables(search.log, names)
@@ -179,20 +193,21 @@ class TBICSelector(Selector):
             )
         return Choice(search.current, search.kept, self.model)
 
-    def _begin(self, hypotheses: Hypotheses, limit: int, start: Choice | None, on_step: Callable[[], object]) -> Search:
+    def _begin(self, hypotheses: Hypotheses, limit: int, task: Task, on_step: Callable[[], object]) -> Search:
         """A search that holds nothing yet, or the subset of an earlier fit if that is within the limit."""
-        if start is not None and 0 < len(start.subset) <= limit:
+        if (start := task.start) is not None and 0 < len(start.subset) <= limit:
             kept = hypotheses.fit([Hypothesis(start.subset)], [str(start.model)], [start.kept])[0].kept
-            return Search(ScreeningProposer(hypotheses, self.model, warm=True), limit, kept, start.subset, on_step)
-        proposer = (ScreeningProposer if self.screening else FullProposer)(hypotheses, self.model, self.n_jobs)
-        return Search(proposer, limit, np.ones(len(hypotheses.sample.order), bool), (), on_step)
+            return Search(ScreeningProposer(hypotheses, task.model, warm=True), limit, kept, start.subset, on_step)
+        proposer = (ScreeningProposer if self.screening else FullProposer)(hypotheses, task.model, self.n_jobs)
+        return Search(proposer, limit, task.sample.unsuspected, (), on_step)
 
-    def _checked_hurdle(self, n_columns: int, sizes: IntArray, n_kept: int) -> Hurdle:
+    def _checked_hurdle(self, n_columns: int, sizes: IntArray, n_kept: int, has_signal: bool | None) -> Hurdle:
         check_count("look_ahead", self.look_ahead, least=0)
         if not any(can_fit(model, 1, sizes, n_kept) for model in offered_models(self.model, 1, sizes)):
             raise ValueError(f"{n_kept} kept rows are too few for {len(sizes)} classes. Lower gamma, or add rows.")
         if self.hurdle == "auto":
-            return lambda k: noise_hurdle(k, n_columns, len(sizes), n_kept, self.gamma)
+            level = 0.01 if has_signal is None else 0.001
+            return lambda k: 0.0 if has_signal else noise_hurdle(k, n_columns, len(sizes), n_kept, self.gamma, level)
         if isinstance(self.hurdle, str) or not self.hurdle >= 0:
             raise ValueError(f"hurdle must be 'auto' or a number of at least 0, not {self.hurdle!r}.")
         return lambda k: float(self.hurdle)

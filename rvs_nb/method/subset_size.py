@@ -16,8 +16,9 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 
+from ..common.arrays import IntArray
 from ..common.parallel import in_parallel
-from .input_checks import check_count, check_labels, check_table
+from .input_checks import check_count, check_groups, check_labels, check_table
 from .ml_subset import MLSubsetSelector
 
 # %% ../../nbs/method/21_subset_size.ipynb #76175e41
@@ -53,10 +54,14 @@ class SizeSweep:
         return self.table.to_html()
 
 # %% ../../nbs/method/21_subset_size.ipynb #6192795a
-def _fit_rows(selector: MLSubsetSelector, X: pd.DataFrame, y: Any, task: tuple[int, Any]) -> MLSubsetSelector:
+def _fit_rows(
+    selector: MLSubsetSelector, X: pd.DataFrame, y: Any, groups: IntArray, task: tuple[int, Any]
+) -> MLSubsetSelector:
     """A copy of the selector, fitted at the task's size to the task's rows of `X`."""
     size, rows = task
-    return clone(selector).set_params(n_features=size, n_jobs=1, progress=False).fit(X.iloc[rows], y[rows])
+    return (
+        clone(selector).set_params(n_features=size, n_jobs=1, progress=False).fit(X.iloc[rows], y[rows], groups[rows])
+    )
 
 # %% ../../nbs/method/21_subset_size.ipynb #fbdcd0df
 def sweep_sizes(
@@ -92,7 +97,11 @@ def sweep_sizes(
     tasks = [(size, rows) for size in sizes for rows in (slice(None), *(train for train, _ in folds))]
     fits = list(
         in_parallel(
-            partial(_fit_rows, selector, table, y), tasks, n_jobs or selector.n_jobs, selector.progress, "Sizes"
+            partial(_fit_rows, selector, table, y, check_groups(groups, table.index)),
+            tasks,
+            n_jobs or selector.n_jobs,
+            selector.progress,
+            "Sizes",
         )
     )
     rows = []

@@ -47,7 +47,7 @@ def fit_hypotheses(
 
     def m_step(problems: IntArray, kept: BoolArray) -> tuple[FloatArray, FloatArray]:
         columns = sample.columns[variables[problems]]
-        fit = fit_classes(model, columns[:, :d], kept, sample.blocks)
+        fit = fit_classes(model, columns[:, :d], kept, sample.blocks, bounded=bool(sample.safeguards))
         criterion = tbic(fit.log_likelihood, n_parameters(model, d, len(sample.sizes)), trim.n_kept)
         if not has_regression:
             return criterion, fit.log_density

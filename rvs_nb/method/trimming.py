@@ -49,16 +49,20 @@ class Trimmer:
         return len(self.sample.order) - self.n_trimmed
 
     def __call__(self, log_density: FloatArray) -> BoolArray:
-        scores = log_density.copy()
-        for block, size in zip(self.sample.blocks, self.sample.sizes, strict=True):
-            if size - self.n_trimmed < self.least:
-                scores[..., block][keep_most_plausible(scores[..., block], size - self.least)] = np.inf
+        scores, sizes = log_density.copy(), self.sample.sizes
+        least = np.full(len(sizes), self.least)
+        if safeguards := self.sample.safeguards:
+            scores[..., safeguards.suspects] = -np.inf
+            least = np.maximum(least, safeguards.fair_shares)
+        for block, spare in zip(self.sample.blocks, (sizes - least).tolist(), strict=True):
+            if spare < self.n_trimmed:
+                scores[..., block][keep_most_plausible(scores[..., block], spare)] = np.inf
         return keep_most_plausible(scores, self.n_trimmed)
 
 # %% ../../nbs/method/05_trimming.ipynb #54c1a6f9
 def draw_start_keys(sample: Sample, n_starts: int, rng: np.random.Generator) -> FloatArray:
     """A uniform random key for each start and observation, from which `random_starts` makes the starts."""
-    return rng.random((n_starts, len(sample.order)))[:, sample.order]
+    return rng.random((n_starts, len(sample.order)))[:, sample.order] * sample.unsuspected
 
 
 def random_starts(sample: Sample, start_keys: FloatArray, size: int) -> BoolArray:

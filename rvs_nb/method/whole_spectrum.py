@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SAMPLE_SIZE', 'DISTANCES', 'column_quantile', 'typical_size', 'sampled', 'upper_limit', 'SpectrumModel',
            'all_distances', 'tilt_filter', 'sketch_scores', 'orthonormal', 'leading_components', 'principal_model',
-           'class_medians', 'held_out', 'calibrated_limits', 'has_jump', 'fit_spectrum_model']
+           'class_medians', 'contiguous_folds', 'held_out', 'calibrated_limits', 'has_jump', 'fit_spectrum_model']
 
 # %% ../../nbs/method/24_whole_spectrum.ipynb #9060272a
 from dataclasses import dataclass, replace
@@ -152,13 +152,19 @@ def class_medians(scores: FloatArray, codes: IntArray) -> tuple[FloatArray, Floa
     return medians[sizes > 0], scores - medians[codes]
 
 # %% ../../nbs/method/24_whole_spectrum.ipynb #94ff32f7
+def contiguous_folds(codes: IntArray, specimens: IntArray) -> IntArray:
+    """Five folds, each a stretch of the specimens of every class. A specimen goes with its first row's class."""
+    classes = codes[np.unique(specimens, return_index=True)[1]]
+    folds = np.zeros(len(classes), int)
+    for g, size in enumerate(np.bincount(classes)):
+        folds[classes == g] = np.arange(size) * 5 // max(size, 1)
+    return folds[specimens]
+
+
 def held_out(
-    X: FloatArray, codes: IntArray, good: BoolArray, sketch: FloatArray, k: int, floor: float
+    X: FloatArray, codes: IntArray, folds: IntArray, good: BoolArray, sketch: FloatArray, k: int, floor: float
 ) -> tuple[FloatArray, FloatArray]:
     """The score distance, tilt and residuals of each spectrum, from a model of the good ones in the other folds."""
-    folds = np.zeros(len(X), int)
-    for g, size in enumerate(np.bincount(codes)):
-        folds[codes == g] = np.arange(size) * 5 // size
     in_model, residuals = np.empty((len(X), 2)), np.empty_like(X)
     for fold in np.unique(folds):
         out = folds == fold
@@ -194,14 +200,21 @@ def has_jump(X: FloatArray, gamma: float, floor: float) -> BoolArray:
     return (steps > 10 * np.maximum(usual, column_quantile(usual, 0.5) + floor)).any(axis=1)
 
 
-def fit_spectrum_model(X: FloatArray, codes: IntArray, trimmed: BoolArray, gamma: float) -> SpectrumModel:
+def fit_spectrum_model(
+    X: FloatArray, codes: IntArray, trimmed: BoolArray, gamma: float, specimens: IntArray | None = None
+) -> SpectrumModel:
     """A robust, calibrated low-rank model of the observations."""
     k = min(20, len(X) // 4, X.shape[1] // 2)
     floor = max(1e-12 * float(column_quantile(np.abs(X).max(axis=1), 0.5)), 1e-50)  # rounding error
     good = ~(trimmed | has_jump(X, gamma, floor))
     sketch = sketch_scores(X, good if good.sum() > k else ~trimmed, k)
+    folds = contiguous_folds(codes, np.arange(len(X)) if specimens is None else specimens)
+    if np.bincount(folds).max() > len(X) / 2:  # too few specimens to hold any out
+        folds = contiguous_folds(codes, np.arange(len(X)))
     for _ in range(2):
-        cell_scales, limits, excess = calibrated_limits(*held_out(X, codes, good, sketch, k, floor), gamma, floor)
+        cell_scales, limits, excess = calibrated_limits(
+            *held_out(X, codes, folds, good, sketch, k, floor), gamma, floor
+        )
         used, good = good, excess <= 1
         if np.mean(used != good) <= 0.1 and (excess[used] <= 2).all():
             break

@@ -17,8 +17,8 @@ from .running import Rows, Study, grid
 # %% ../../nbs/studies/09_detection.ipynb #b3a0bf5c
 def detection_rates(data: str, repeat: int, fold: int) -> Rows:
     """One row: the shares of faulty, clean, mislabelled and rightly labelled rows that are flagged."""
-    X, y, wrong, X_test, _ = spoiled_fold(data, repeat, fold)
-    fitted = TBICSelector(progress=False).fit(X, y)
+    X, y, wrong, X_test, _, groups = spoiled_fold(data, repeat, fold)
+    fitted = TBICSelector(progress=False).fit(X, y, groups)
     versions = {name: fault(X_test) for name, fault in FAULTS.items()} | {"clean": X_test}
     row = {name: fitted.audit(rows)["outlier"].mean() for name, rows in versions.items()}
     suspect = fitted.audit(X, y)["suspect_label"].to_numpy()

@@ -10,7 +10,6 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from sklearn.covariance import graphical_lasso
 from sklearn.linear_model import Lasso
 
@@ -22,7 +21,7 @@ from ..method.model_choice import ModelArgument
 from ..method.moves import Hypotheses
 from ..method.redda import REDDA
 from ..method.search import ScreeningProposer
-from ..method.selector import Choice, Selector
+from ..method.selector import Choice, Selector, Task
 from ..method.stepwise import TBICSelector
 
 # %% ../../nbs/studies/03_gaussian_baselines.ipynb #72be712b
@@ -83,7 +82,8 @@ class SelvarMix(Selector):
     def __init__(self, model: ModelArgument = "all", n_penalties: int = 6, patience: int = 3) -> None:
         self.model, self.n_penalties, self.patience = model, n_penalties, patience
 
-    def _search(self, sample: Sample, names: pd.Index, rng: np.random.Generator, start: Choice | None) -> Choice:
+    def _search(self, task: Task) -> Choice:
+        sample, names = task.sample, task.names
         everyone = np.ones(len(sample.order), bool)
         proposer = ScreeningProposer(Hypotheses(sample, 0, np.empty((0, len(everyone)))), self.model)
         ranking, failures = lasso_ranking(sample, self.n_penalties), 0

@@ -86,6 +86,7 @@ class Fold(NamedTuple):
     wrong: IntArray
     X_test: FloatArray
     y_test: Any
+    groups: Any  # of the training rows
 
 
 def spoiled_fold(data: str, repeat: int, fold: int, wrong: float = 0.04, snv: bool = False) -> Fold:
@@ -94,4 +95,4 @@ def spoiled_fold(data: str, repeat: int, fold: int, wrong: float = 0.04, snv: bo
     X = StandardNormalVariate().fit_transform(X) if snv else X  # row by row, so nothing leaks between folds
     train, test = list(StratifiedGroupKFold(3, shuffle=True, random_state=repeat).split(X, y, groups))[fold]
     labels, rows = mislabel(y[train], round(wrong * len(train)), random_state=3 * repeat + fold)
-    return Fold(X[train], labels, rows, X[test], y[test])
+    return Fold(X[train], labels, rows, X[test], y[test], groups[train])

@@ -13,6 +13,7 @@ from typing import Any
 from sklearn.pipeline import Pipeline, make_pipeline
 
 from ..data.simulation import simulate_experiment
+from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 from .gaussian_baselines import SelvarMix, edda, paper_ml_subset, paper_tbic, redda, sruw
 from .running import Rows, Study, grid
@@ -30,7 +31,8 @@ METHODS: dict[str, Callable[[], Any]] = {
     "SRUW": sruw,
     "SelvarMix": SelvarMix,
     "EDDA": edda,
-    "TBIC, our defaults": lambda: TBICSelector(progress=False),
+    "TBIC, our defaults": partial(TBICSelector, progress=False),
+    **{f"ML subset p = {p}, our defaults": partial(MLSubsetSelector, p, progress=False) for p in (3, 6, 9)},
 }
 
 
