@@ -43,6 +43,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                   'rvs_nb.app.saved._encode_table': ('app/saved.html#_encode_table', 'rvs_nb/app/saved.py'),
                                   'rvs_nb.app.saved.decode': ('app/saved.html#decode', 'rvs_nb/app/saved.py'),
                                   'rvs_nb.app.saved.encode': ('app/saved.html#encode', 'rvs_nb/app/saved.py'),
+                                  'rvs_nb.app.saved.from_version_1': ('app/saved.html#from_version_1', 'rvs_nb/app/saved.py'),
                                   'rvs_nb.app.saved.load': ('app/saved.html#load', 'rvs_nb/app/saved.py'),
                                   'rvs_nb.app.saved.save': ('app/saved.html#save', 'rvs_nb/app/saved.py')},
             'rvs_nb.app.server': { 'rvs_nb.app.server.CourseLab': ('app/server.html#courselab', 'rvs_nb/app/server.py'),

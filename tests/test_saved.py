@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import softmax
+from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, load, save
@@ -71,6 +72,15 @@ def test_version_1_files_still_open(root, name):
     assert name == "redda" or (model.audit(X)["outlier"] == expected[f"{name}_outlier"]).all()
 
 
+@pytest.mark.parametrize("name", ["redda", "tbic", "ml_subset"])
+def test_a_version_1_model_gains_the_new_attributes_and_can_be_saved_again(root, name, tmp_path):
+    model = load(root / "tests" / "saved_v1" / f"{name}.json")
+    X = pd.read_csv(root / "tests" / "saved_v1" / "expected.csv").filter(regex=r"^x\d")
+    assert vars(model).keys() == vars(clone(model).fit(X, model.predict(X))).keys()
+    save(model, tmp_path / "model.json")
+    assert_same(model, load(tmp_path / "model.json"))
+
+
 @pytest.fixture(scope="module")
 def fitted():
     data = simulate_experiment()
@@ -92,8 +102,8 @@ def test_damaged_and_newer_files(fitted, tmp_path):
         file.write_bytes(content)
         with pytest.raises(ValueError, match="damaged"):
             load(file)
-    file.write_text(json.dumps(json.loads(text) | {"format_version": 2}))
-    with pytest.raises(ValueError, match="version 2.*Upgrade"):
+    file.write_text(json.dumps(json.loads(text) | {"format_version": 3}))
+    with pytest.raises(ValueError, match="version 3.*Upgrade"):
         load(file)
     file.write_text(json.dumps(json.loads(text), indent=1))
     assert load(file).tbic_ == fitted.tbic_
