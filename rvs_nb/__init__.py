@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .app.saved import load, save
+    from .checking.validation import validate
     from .data.tables import read_table
     from .method.bagged import BaggedREDDA
     from .method.distances import hamming, levenshtein
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
     __version__: str
 
-__all__ = ["REDDA", "BaggedREDDA", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "load", "monitor_gamma", "read_table", "save", "sweep_sizes"]
+__all__ = ["REDDA", "BaggedREDDA", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "load", "monitor_gamma", "read_table", "save", "sweep_sizes", "validate"]
 
 _DEFINED_IN = {
     "REDDA": "method.redda",
@@ -36,6 +37,7 @@ _DEFINED_IN = {
     "read_table": "data.tables",
     "save": "app.saved",
     "sweep_sizes": "method.subset_size",
+    "validate": "checking.validation",
 }
 
 

@@ -34,9 +34,10 @@ def test_import_is_light():
 @pytest.mark.parametrize(
     ("layer", "forbidden"),
     [
-        ("common", "app studies display method data"),
-        ("data", "app studies display method"),
-        ("method", "app studies display data matplotlib"),
+        ("common", "app studies display checking method data"),
+        ("data", "app studies display checking method"),
+        ("method", "app studies display checking data matplotlib"),
+        ("checking", "app studies display data matplotlib"),
         ("display", "app studies"),
         ("studies", "app"),
     ],
