@@ -1,10 +1,12 @@
 import io
 import json
 import re
+import sys
 
 import pandas as pd
 import pytest
 
+from rvs_nb import REDDA, save
 from rvs_nb.app.cli import main
 from rvs_nb.data.simulation import simulate_experiment
 
@@ -90,3 +92,27 @@ def test_errors_are_one_line_and_lose_nothing(run, tmp_path, arguments, message)
     status, out, err = run(*arguments.split())
     assert status in (1, 2) and out == "" and re.match(f"rvs-nb.*error: .*{message}", err.splitlines()[-1])
     assert (tmp_path / "data.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize("protected", ["file", "folder"])
+def test_a_protected_place_is_refused_before_anything_is_read(tmp_path, capsys, protected):
+    (folder := tmp_path / "models").mkdir()
+    (model := folder / "model.json").write_text("old")
+    (model if protected == "file" else folder).chmod(0o555)
+    assert main(["select", str(tmp_path / "absent.csv"), "--save", str(model)]) == 1
+    message = capsys.readouterr().err
+    assert "model.json" in message and ("write-protected" if protected == "file" else "read-only") in message
+    assert model.read_text() == "old"
+
+
+def test_a_negative_seed_names_its_flag(capsys):
+    with pytest.raises(SystemExit):
+        main(["select", "any.csv", "--seed", "-1"])
+    assert "--seed: must be a whole number of at least 0" in capsys.readouterr().err
+
+
+def test_piped_predictions_are_utf_8_on_any_console(experiment, tmp_path, monkeypatch):
+    save(REDDA().fit(experiment.X, experiment.y.map("γ{}".format)), model := tmp_path / "model.json")
+    experiment.X.to_csv(file := tmp_path / "new.csv", index=False)
+    monkeypatch.setattr(sys, "stdout", pipe := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert main(["predict", str(model), str(file)]) == 0 and ",γ1," in pipe.buffer.getvalue().decode("utf-8")

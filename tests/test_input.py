@@ -97,3 +97,12 @@ def test_degenerate_data_fit_or_get_our_own_error(make, seed):
         assert type(error) is ValueError and any(word in str(error) for word in ("gamma", "n_features"))
     else:
         np.testing.assert_allclose(fit.predict_proba(X).sum(axis=1), 1)
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"),
+    [(np.arange(10_000) // 2, "5000 classes.*limit is 500"), (np.arange(10_000) / 8, "0.125 is a measurement")],
+)
+def test_labels_that_are_no_classes(make, labels, message):
+    with pytest.raises(ValueError, match=message):
+        make().fit(np.random.default_rng(0).normal(size=(10_000, 3)), labels)

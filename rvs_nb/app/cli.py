@@ -59,6 +59,12 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
     add("--header", type=int, metavar="LINE", help="the line of the header, from 1")
 
 
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 0, not {text!r}")
+    return int(text)
+
+
 def _add_method(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the method").add_argument
     add(
@@ -70,7 +76,7 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
     add("--n-features", type=int, metavar="P", help="the size for ml-subset; the most variables for tbic")
     add("--model", default="auto", help="covariance model: auto (the default), all, or names such as EEE,VVV")
     add("--hurdle", type=float, help="for tbic, the TBIC gain that the first variables must exceed; 0 takes any")
-    add("--seed", type=int, default=0, help="the seed of the random starts (default 0)")
+    add("--seed", type=_seed, default=0, help="the seed of the random starts (default 0)")
     add("--n-jobs", type=int, metavar="N", help="worker processes; -1 uses all cores")
 
 # %% ../../nbs/app/06_cli.ipynb #abc53f69
@@ -179,7 +185,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     try:
         if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")  # for consoles that lack a character of some label
+            # A file or a pipe gets UTF-8. A console keeps its encoding, which may lack a character of some label.
+            sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
         with _ctrl_c_exits_at_once():
             command = import_command(parse(arguments))
         with warnings.catch_warnings():

@@ -12,13 +12,25 @@ import uuid
 from pathlib import Path
 
 # %% ../../nbs/common/04_files.ipynb #7a41a2f7
+def _is_protected(path: Path) -> bool:
+    """Whether writing is forbidden. An administrator could override the permissions, but they state an intention."""
+    marked = not path.stat().st_mode & 0o222 and (os.name != "nt" or path.is_file())  # Windows ignores it on folders
+    return marked or not os.access(path, os.W_OK)
+
+
 def check_writable(file: str | os.PathLike[str]) -> Path:
-    """The real path of a file to write; an OSError if it has no folder, or is one."""
+    """The real path of a file to write; an OSError if it has no folder, is one, or may not be written."""
     path = Path(file).resolve()
     if not path.parent.is_dir():
         raise FileNotFoundError(f"Cannot write {file}: its folder does not exist. Create it, or choose another.")
     if path.exists() and not path.is_file():
         raise IsADirectoryError(f"Cannot write {file}: it is not a regular file. Give the name of a file.")
+    if path.exists() and _is_protected(path):
+        raise PermissionError(
+            f"Cannot write {file}: it is write-protected. Lift the protection, or choose another name."
+        )
+    if _is_protected(path.parent):
+        raise PermissionError(f"Cannot write {file}: its folder is read-only. Choose another folder.")
     return path
 
 
