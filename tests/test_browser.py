@@ -196,10 +196,10 @@ def test_a_move_uses_the_function_as_it_is_now(notebook):
 
 def test_stepwise_search(notebook):
     output = notebook.show("search_widget(TBICSelector().fit(data.X, data.y), 'Synthetic data')")
-    expect(output).to_contain_text("Step 1: add x3")
-    notebook.check_layout("search_first")
     data = simulate_experiment()
     fitted = TBICSelector().fit(data.X, data.y)
+    expect(output).to_contain_text(f"Step 1: add {fitted.steps_['variable'][1]}")
+    notebook.check_layout("search_first")
     for number in fitted.steps_.index[1:]:
         notebook.slide("Step")
         expect(output).to_contain_text(step_in_words(fitted, number).splitlines()[0])

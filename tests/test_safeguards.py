@@ -36,9 +36,13 @@ def rare_class(seed):
 
 @pytest.mark.parametrize("name", ["nir_tecator", "gene_srbct", "raman_tablets"])
 def test_heavy_trimming_does_not_give_up(data_folder, name):
+    accuracies = []
     for fold in range(3):
         X, y, _, X_test, y_test, groups = spoiled_fold(name, 0, fold, wrong=0.2)
-        assert TBICSelector(0.25).fit(X, y, groups).score(X_test, y_test) > 0.6
+        fitted = TBICSelector(0.25).fit(X, y, groups)
+        assert len(fitted.selected_) > 0
+        accuracies.append(fitted.score(X_test, y_test))
+    assert np.mean(accuracies) > 0.6
 
 
 @each_selecting

@@ -107,6 +107,7 @@ def test_reweighting_drops_wrong_labels_that_a_wide_class_hides():
     rng, y = np.random.default_rng(0), np.repeat(["narrow", "wide"], 200)
     X = np.vstack([rng.normal(0, 0.2, (200, 3)), rng.normal(0.5, 3, (200, 3))])
     y[:16] = "wide"
-    plain, reweighted = (TBICSelector(reweight=flag).fit(X, y).classifier_ for flag in (False, True))
+    plain, reweighted = (TBICSelector(reweight=flag, safeguards=False).fit(X, y).classifier_ for flag in (False, True))
     assert (plain.trusted_ == ~plain.trimmed_).all() and plain.trusted_[:16].all()
     assert not reweighted.trusted_[:16].any() and (reweighted.trimmed_ == plain.trimmed_).all()
+    assert not TBICSelector().fit(X, y).classifier_.trusted_[:16].any()

@@ -19,7 +19,7 @@ from ..method.stepwise import TBICSelector
 
 # %% ../../nbs/display/12_search_widget.ipynb #9750e6e0
 RULES = {
-    "add": "An addition needs a positive difference, and the first must also clear the hurdle for noise.",
+    "add": "An addition needs a positive difference, and the first also needs evidence that the classes differ.",
     "look ahead": "This is one of a run of additions, which stand or fall by their sum.",
     "remove": "A removal needs a negative difference.",
     "swap": "A swap needs a difference above 2 log P, which is what chance gives among P variables.",
