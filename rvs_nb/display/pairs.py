@@ -16,7 +16,6 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ..common.arrays import FloatArray, IntArray
 from .classes import plot_classes
-from .findings import chosen_names
 from .style import axes, canvas, class_colour, plain
 
 # %% ../../nbs/display/06_pairs.ipynb #a170587a
@@ -41,7 +40,7 @@ def most_separating(chosen: pd.DataFrame, y: Any, most: int) -> pd.DataFrame:
 # %% ../../nbs/display/06_pairs.ipynb #e1f52fb0
 def plot_pairs(X: Any, y: Any, fitted: Any, most: int = 9, figure: Figure | None = None) -> Figure:
     """The pairs plot of the training data on the variables that `fitted` chose, or on `most` of them."""
-    chosen = pd.DataFrame(fitted._matched(X)[:, fitted.selected_], columns=chosen_names(fitted))
+    chosen = pd.DataFrame(fitted._matched(X)[:, fitted.selected_], columns=fitted.get_feature_names_out())
     if not chosen.shape[1]:
         raise ValueError("Nothing was selected, so there are no pairs to plot.")
     chosen, (classes, codes) = most_separating(chosen, y, most), np.unique(np.asarray(y), return_inverse=True)

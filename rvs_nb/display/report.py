@@ -66,12 +66,12 @@ def _history(fitted: Fitted) -> pd.DataFrame:
 def _figures(fitted: Fitted, X: pd.DataFrame, y: Any) -> list[tuple[str, str, str]]:
     spectra = _picture(lambda figure: plot_spectra(X, y, fitted, ax=figure.subplots()), (9, 3.8))
     figures = [("The chosen bands", "Thick lines are class medians. Dotted lines mark the chosen variables.", spectra)]
+    if isinstance(fitted, BaggedREDDA):  # it has no single list or search to show
+        return figures
     if d := min(6, len(fitted.selected_)):
         shown = f" These are the {d} that separate best on their own." if d < len(fitted.selected_) else ""
         pairs = _picture(lambda figure: plot_pairs(X, y, fitted, d, figure), (3 + d, 2 + d))
         figures.append(("The chosen variables in pairs", f"Crosses are trimmed samples.{shown}", pairs))
-    if isinstance(fitted, BaggedREDDA):
-        return figures
     history = _picture(lambda figure: plot_history(fitted, figure.subplots()), (9, 3.4))
     return [*figures, ("The search", getattr(fitted, "stop_reason_", "The best of several starts is kept."), history)]
 
