@@ -50,7 +50,7 @@ def answer(fitted: Fitted, flagged: pd.DataFrame) -> list[str]:
     chosen = f"Selected {len(names)} of {total} variables to separate the classes ({classes}): {listed(names, 100)}."
     how_many = "always trims this many"
     if isinstance(fitted, BaggedREDDA):
-        commonest = pd.Series(fitted.frequencies_[fitted.selected_], names).nlargest(12).index
+        commonest = pd.Series(names, fitted.selected_)[fitted._by_frequency()[:12]]
         chosen = f"Bagging uses {len(names)} of {total} variables to separate the classes ({classes}). "
         chosen += f"Most often chosen: {listed(commonest)}."
         how_many = "allows at most that share"

@@ -55,7 +55,7 @@ def plot_spectra(X: Any, y: Any, fitted: Any = None, unit: str | None = None, ax
         style: dict[str, Any] = {"color": "black", "lw": 0.8, "ls": ":", "transform": ax.get_xaxis_transform()}
         marked, label = fitted.selected_, "chosen"
         if hasattr(fitted, "frequencies_"):  # bagging uses too many variables to mark them all
-            marked, label = marked[np.argsort(-fitted.frequencies_[marked], kind="stable")[:12]], "most often chosen"
+            marked, label = fitted._by_frequency()[:12], "most often chosen"
         ax.vlines(axis[marked], 0, 1, label=label, **style)
     ax.set_ylabel("Signal (units of the data)")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

@@ -17,7 +17,7 @@ from ..common.arrays import FloatArray
 from ..common.parallel import numerics
 from .calibration import probabilities
 from .estimator import Estimator
-from .gaussian import log_det
+from .gaussian import log_det, log_peaks
 from .input_checks import as_pandas, check_labels
 from .redda import REDDA
 from .reweighting import divisor_and_freedom
@@ -29,8 +29,7 @@ def density_cutoff(classifier: REDDA, X: FloatArray) -> float:
     used, kept = classifier.used_, classifier.trusted_.sum()
     if not (d := len(used)):
         return -np.inf
-    log_constants = log_det(classifier.covariances_[:, used[:, None], used]) + d * np.log(2 * np.pi)
-    peak = np.logaddexp.reduce(np.log(classifier.priors_) - log_constants / 2)
+    peak = logsumexp(log_peaks(classifier.priors_, log_det(classifier.covariances_[:, used[:, None], used]), d))
     distances = 2 * (peak - np.logaddexp.reduce(classifier._log_joint(X), axis=1))
     smallest_class = kept * classifier.priors_.min()
     m, nu = divisor_and_freedom(classifier.model_, smallest_class, kept, len(classifier.classes_))

@@ -18,7 +18,7 @@ from ..common.parallel import numerics, progress_bar
 from .audit import Audited, Auditor
 from .calibration import calibrate_on, probabilities
 from .cross_check import MOST_ROUNDS, Round, cross_check
-from .gaussian import log_det, sort_by_class
+from .gaussian import log_det, log_peaks, sort_by_class
 from .input_checks import check_choice, check_count, listed
 from .quick_selection import UNUSED
 from .selector import usable_columns
@@ -34,9 +34,9 @@ def averaged(log_joint: FloatArray) -> FloatArray:
 def out_of_bag_cutoff(last: Round, gamma: float) -> float:
     """The mean log density below which an observation is an outlier."""
     members = last.members
-    constants = np.nan_to_num(log_det(members.covariances)) + members.sizes[:, None] * np.log(2 * np.pi)
-    peaks = logsumexp(np.log(members.priors) - constants / 2, axis=1)
-    falls = last.out_of_bag(peaks[:, None, None] - logsumexp(last.log_joint, axis=2, keepdims=True))
+    determinants = np.nan_to_num(log_det(members.covariances))
+    peaks = logsumexp(log_peaks(members.priors, determinants, members.sizes[:, None]), axis=1)
+    falls = last.out_of_bag(peaks[:, None, None] - logsumexp(last.evaluated[0], axis=2, keepdims=True))
     falls = falls[np.isfinite(falls)]
     if len(falls) < 2 or not members.sizes.any():
         return -np.inf
@@ -127,11 +127,14 @@ class BaggedREDDA(Audited):
             pieces = batches(len(X), self.members_.priors.size)
             return np.vstack([averaged(self.members_.evaluate(X[rows].T)[0]) for rows in pieces])
 
+    def _by_frequency(self) -> IntArray:
+        """The columns that any member chose, with the most often chosen first."""
+        return self.selected_[np.argsort(-self.frequencies_[self.selected_], kind="stable")]
+
     def _summary(self) -> list[str]:
-        commonest = self.selected_[np.argsort(-self.frequencies_[self.selected_], kind="stable")]
         return [
             f"{len(self.members_.sizes)} members hold {self.members_.sizes.mean():.0f} variables on average, "
             f"and {len(self.selected_)} of the {self.n_features_in_} in all",
-            f"Most often chosen: {listed(self.columns_[commonest], most=8)}",
+            f"Most often chosen: {listed(self.columns_[self._by_frequency()], most=8)}",
             f"Out-of-bag agreement with the labels: {self.oob_score_:.3f}",
         ]

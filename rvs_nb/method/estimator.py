@@ -76,7 +76,7 @@ class Estimator(ClassifierMixin, BaseEstimator):
 
     gamma: float
     trimmed_: BoolArray
-    temperature_: float | None = None  # None gives the posterior probabilities of the paper
+    temperature_: float | None  # None gives the posterior probabilities of the paper
 
     def _safeguards_on(self) -> bool:
         return True

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SINGULAR', 'Safeguards', 'Sample', 'sort_by_class', 'membership', 'Moments', 'class_moments', 'label_term',
-           'cholesky', 'log_det', 'whitening', 'log_phi']
+           'cholesky', 'log_det', 'whitening', 'log_phi', 'log_peaks']
 
 # %% ../../nbs/method/02_gaussian.ipynb #f08e77b8
 from dataclasses import dataclass, replace
@@ -173,3 +173,8 @@ def log_phi(white: FloatArray, log_determinant: FloatArray) -> FloatArray:
     """Normal log densities (..., N) of whitened deviations (..., d, N)."""
     constant = white.shape[-2] * np.log(2 * np.pi) + log_determinant
     return -0.5 * (np.einsum("...dn,...dn->...n", white, white) + constant[..., None])
+
+
+def log_peaks(priors: FloatArray, log_determinants: FloatArray, d: Any) -> FloatArray:
+    """log(τ φ) of each class at its own mean, where it is highest, in `d` variables."""
+    return np.log(priors) - (log_determinants + d * np.log(2 * np.pi)) / 2

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, batches
 from ..common.parallel import in_parallel, numerics
-from .gaussian import Sample, class_moments, whitening
+from .gaussian import Sample, class_moments, log_peaks, whitening
 from .quick_selection import UNUSED, select_forward
 from .regularisation import blend
 
@@ -39,17 +39,21 @@ class Members:
         """The number of variables of each member."""
         return (self.subsets != UNUSED).sum(axis=1)
 
-    def evaluate(self, columns: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """log(τ φ) and the squared Mahalanobis distance of each observation, in each class: both (M, N, G)."""
+    def evaluate(self, columns: FloatArray, centre: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:
+        """log(τ φ) and the squared Mahalanobis distance of each observation, in each class: both (M, N, G).
+
+        If a `centre` was subtracted from the columns, it is added back to those that the members use.
+        """
+        offsets = 0 if centre is None else on_subsets(centre[:, None], self.subsets)
         whiten, determinants = whitening(self.covariances)
         distances = np.empty((len(self.subsets), columns.shape[1], self.priors.shape[1]))
         for rows in batches(columns.shape[1], self.subsets.size):
-            values = on_subsets(columns[:, rows], self.subsets)
+            values = on_subsets(columns[:, rows], self.subsets) + offsets
             for g in range(self.priors.shape[1]):
                 white = whiten[:, g] @ (values - self.means[:, g, :, None])
                 distances[:, rows, g] = np.einsum("mdn,mdn->mn", white, white)
-        constants = np.nan_to_num(determinants) + self.sizes[:, None] * np.log(2 * np.pi)
-        return (np.log(self.priors) - constants / 2)[:, None] - distances / 2, distances
+        peaks = log_peaks(self.priors, np.nan_to_num(determinants), self.sizes[:, None])
+        return peaks[:, None] - distances / 2, distances
 
 # %% ../../nbs/method/31_members.ipynb #43201a90
 def fit_members(sample: Sample, kept: BoolArray, subsets: IntArray) -> Members:

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
-from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 
 from ..common.arrays import IntArray
 from ..common.parallel import in_parallel
 from .input_checks import check_count, check_groups, check_labels, check_table
 from .ml_subset import MLSubsetSelector
+from .subsamples import validation_folds
 
 # %% ../../nbs/method/21_subset_size.ipynb #76175e41
 def bands(subsets: list[set[int]], tolerance: int) -> list[tuple[int, list[int], int]]:
@@ -92,18 +92,12 @@ def sweep_sizes(
     if not isinstance(selector, MLSubsetSelector) or not (sizes := sorted(set(sizes))):
         raise ValueError("sweep_sizes needs an MLSubsetSelector and at least one size, such as sizes=range(1, 10).")
     table = pd.DataFrame(*check_table(X))
-    y, splitter = check_labels(y, table.index), StratifiedKFold if groups is None else StratifiedGroupKFold
-    folds = list(splitter(cv, shuffle=True, random_state=0).split(table, y, groups))
+    y, specimens = check_labels(y, table.index), check_groups(groups, table.index)
+    fold_of = validation_folds(table.to_numpy(), y, specimens, cv, np.random.default_rng(0))
+    folds = [(fold_of != fold, fold_of == fold) for fold in range(cv)]
     tasks = [(size, rows) for size in sizes for rows in (slice(None), *(train for train, _ in folds))]
-    fits = list(
-        in_parallel(
-            partial(_fit_rows, selector, table, y, check_groups(groups, table.index)),
-            tasks,
-            n_jobs or selector.n_jobs,
-            selector.progress,
-            "Sizes",
-        )
-    )
+    work = partial(_fit_rows, selector, table, y, specimens)
+    fits = list(in_parallel(work, tasks, n_jobs or selector.n_jobs, selector.progress, "Sizes"))
     rows = []
     for start in range(0, len(fits), cv + 1):
         whole, *parts = fits[start : start + cv + 1]
