@@ -35,7 +35,8 @@ outputs: export  ## Run NOTEBOOKS and store their outputs
 book: .venv/installed-dev  ## Write the notebooks as web pages to _book/
 	$(BIN)/python -c "from rvs_nb.app.book import write_book; print('Open', write_book('nbs', '_book'))"
 
-benchmark: STUDIES ?= speed accuracy probabilities faulty_spectra gamma_real audit meat_subset
+benchmark: STUDIES ?= speed accuracy probabilities faulty_spectra gamma_real audit meat_subset \
+	validation known_truths unknown_classes mixtures
 studies: STUDIES ?= simulation outlier_range sensitivity gamma_rule rare_class pure_noise
 benchmark studies: .venv/installed  ## Recompute nbs/studies/results; an interrupted run resumes
 	$(SERIAL) $(BIN)/python -c "from rvs_nb.app.make_studies import main; main()" $(STUDIES)

@@ -13,7 +13,16 @@ from rvs_nb.method.whole_spectrum import fit_spectrum_model
 def test_the_experiment(selector, experiment):
     X = experiment.X.rename("s{}".format)
     table = selector.fit(X, experiment.y).audit(X, experiment.y)
-    assert table.columns.tolist() == ["predicted", "probability", "log_density", "outlier", "suspect_label", "reason"]
+    assert table.columns.tolist() == [
+        "predicted",
+        "probability",
+        "log_density",
+        "outlier",
+        "suspect_label",
+        "reason",
+        "conformity",
+        "conforms",
+    ]
     assert table.index.equals(X.index) and not selector.audit(X)["suspect_label"].any()
     assert (
         table["outlier"].iloc[experiment.outliers].all() and table["suspect_label"].iloc[experiment.mislabelled].all()
@@ -30,7 +39,8 @@ def test_faults_in_training_rows_are_found_and_do_not_blind_the_audit():
     fitted = TBICSelector().fit(X, y)
     reasons = fitted.audit(X)["reason"]
     assert reasons[3] == reasons[25] == "spike at 1000" and reasons[50].startswith("noise")
-    assert fitted.audit(add_spike(clean, position=1000))["reason"].str.startswith("spike at 1000").all()
+    with pytest.warns(UserWarning, match="unlike every class"):
+        assert fitted.audit(add_spike(clean, position=1000))["reason"].str.startswith("spike at 1000").all()
 
 
 def test_a_small_distinct_class_is_not_outlying():

@@ -42,6 +42,7 @@ def test_a_wild_value_is_left_out_and_spoils_nothing(experiment):
     assert fitted.trimmed_[7] and fitted.frequencies_[0] > 0.9 and fitted.oob_score_ > 0.88
 
 
+@pytest.mark.filterwarnings("ignore:.* unlike every class")
 def test_the_audit_finds_a_spike():
     X, y = load_coffee()
     fitted, new = BaggedREDDA().fit(X[::2], y[::2]), X[1::2]

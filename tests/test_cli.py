@@ -49,18 +49,18 @@ def test_select_save_report_predict(run, tmp_path, method):
     assert status == 0 and "505" in err and json.loads(out)["selected"] == [r"$\bad$<b>", "x2", "x3"]
     page = (tmp_path / "r.html").read_text()
     assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
-    assert page.count('src="data:image/png') == page.count("src=") == 3 and "href=" not in page
+    assert page.count('src="data:image/png') == page.count("src=") == 4 and "href=" not in page
 
     pd.read_csv("data.csv").drop(columns="Class").iloc[:50, ::-1].to_csv("new.csv", index=False)
     table = pd.read_csv(io.StringIO(run("predict", "m.json", "new.csv")[1]))
     assert table["sample"][0] == "'@s0" and set(table["predicted"]) == {"'=1+1", *list(LABELS.values())[1:]}
     assert run("predict", "m.json", "data.csv", "--output", "p.xlsx")[0] == 0
-    sheet = pd.read_excel("p.xlsx")
+    sheet = pd.read_excel("p.xlsx", engine="openpyxl")
     assert set(sheet["predicted"]) == set(LABELS.values()) and sheet["suspect_label"].sum() >= 20
 
-    pd.read_csv("data.csv").drop(columns="x9").to_csv("short.csv", index=False)
+    pd.read_csv("data.csv").drop(columns="x2").to_csv("short.csv", index=False)
     status, _, err = run("predict", "m.json", "short.csv")
-    assert status == 1 and "x9" in err
+    assert status == 1 and "x2" in err
 
 
 def test_monitor(run, tmp_path):

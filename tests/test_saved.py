@@ -4,11 +4,18 @@ import os
 import numpy as np
 import pandas as pd
 import pytest
+from chemotools.baseline import AirPls, ArPls, AsLs, LinearCorrection, PolynomialCorrection
+from chemotools.feature_selection import RangeCut
 from scipy.special import softmax
 from sklearn.base import clone
+from sklearn.decomposition import PCA
 from sklearn.exceptions import NotFittedError
+from sklearn.pipeline import make_pipeline
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, load, save
+from rvs_nb.app.saved import _checksum
+from rvs_nb.data.coffee import load_coffee
+from rvs_nb.data.preprocessing import preprocessing_steps
 from rvs_nb.data.simulation import simulate_experiment
 
 
@@ -79,6 +86,56 @@ def test_a_version_1_model_gains_the_new_attributes_and_can_be_saved_again(root,
     assert vars(model).keys() == vars(clone(model).fit(X, model.predict(X))).keys()
     save(model, tmp_path / "model.json")
     assert_same(model, load(tmp_path / "model.json"))
+
+
+@pytest.mark.parametrize("name", ["redda", "tbic", "ml_subset", "bagged", "pipeline"])
+def test_version_2_files_still_open(root, name):
+    """These files fix the schema. Never write them again."""
+    folder = root / "tests" / "saved_v2"
+    model, expected = load(folder / f"{name}.json"), pd.read_csv(folder / "expected.csv")
+    X = expected.filter(regex=r"^x\d")
+    np.testing.assert_allclose(model.predict_proba(X)[:, 0], expected[f"{name}_probability"], rtol=1e-7)
+    if name != "redda":
+        np.testing.assert_allclose(model.audit(X)["conformity"], expected[f"{name}_conformity"], rtol=1e-7)
+
+
+PREPROCESSING = {
+    "named": lambda: preprocessing_steps("absorbance,baseline,msc,smooth:5,snv,derivative2", 93),
+    "range": lambda: [LinearCorrection(), RangeCut(10, 80), PolynomialCorrection(2)],
+    "Whittaker": lambda: [AsLs(), ArPls(), AirPls()],
+}
+
+
+@pytest.mark.parametrize("steps", PREPROCESSING)
+@pytest.mark.parametrize("output", ["default", "pandas"])
+def test_a_pipeline_repeats_its_preprocessing_and_keeps_the_names(steps, output, tmp_path):
+    X, y = load_coffee()
+    X = (10 ** -X.iloc[:, ::20]).rename(columns="{} nm".format)
+    pipeline = make_pipeline(*PREPROCESSING[steps](), TBICSelector(max_features=3))
+    pipeline[:-1].set_output(transform=output)
+    save(pipeline.fit(X, y), tmp_path / "model.json")
+    loaded = load(tmp_path / "model.json")
+    np.testing.assert_allclose(loaded.predict_proba(X.iloc[:, ::-1]), pipeline.predict_proba(X), atol=1e-9)
+    assert loaded[-1].get_feature_names_out().tolist() == pipeline.get_feature_names_out().tolist()
+    assert list(loaded.named_steps) == list(pipeline.named_steps)
+    save(loaded, tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (tmp_path / "model.json").read_text()
+
+
+def test_an_unknown_step_is_refused(experiment, tmp_path):
+    with pytest.raises(ValueError, match="Cannot save the step PCA"):
+        save(make_pipeline(PCA(3), REDDA()).fit(experiment.X, experiment.y), tmp_path / "model.json")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_breaks_the_schema_is_refused_despite_its_checksum(fitted, tmp_path):
+    save(fitted, file := tmp_path / "model.json")
+    document = json.loads(file.read_text())
+    for change in ({"means": None}, {"model": 3}, {"priors": document["model"]["fields"]["used"]}):
+        model = document["model"] | {"fields": document["model"]["fields"] | change}
+        file.write_text(json.dumps(document | {"model": model, "sha256": _checksum(model)}))
+        with pytest.raises(ValueError, match="damaged"):
+            load(file)
 
 
 @pytest.fixture(scope="module")

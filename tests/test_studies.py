@@ -33,6 +33,10 @@ SAMPLED = [
     ("probabilities", {"data": "nir_tecator", "wrong": 0.04}),
     ("faulty_spectra", {"data": "coffee", **FOLD}),
     ("gamma_real", {"data": "coffee", **FOLD, "wrong": 0.15}),
+    ("validation", {"data": "coffee", "repeat": 0, "fold": 1}),
+    ("known_truths", {"seed": 4}),
+    ("unknown_classes", {"data": "olive oil", "fold": 1}),
+    ("mixtures", {"data": "visnir_grapes", "fold": 1}),
     ("rare_class", {"seed": 3}),
     ("pure_noise", {"shape": "60 × 500, 3 classes", "seed": 0}),
 ]

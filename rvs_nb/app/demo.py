@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from sklearn.model_selection import train_test_split
 
 from ..common.files import write_atomically
+from ..common.words import listed
 from ..data.adulteration import mislabel
 from ..data.coffee import load_coffee
 from ..display.spectra import plot_spectra
 from ..display.style import png
-from ..method.input_checks import listed
 from ..method.stepwise import TBICSelector
 
 # %% ../../nbs/app/02_demo.ipynb #1a93cc3c

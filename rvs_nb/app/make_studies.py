@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 from ..studies.accuracy import ACCURACY
+from ..studies.conformity import MIXTURES, UNKNOWN_CLASSES
 from ..studies.cost_of_robustness import FAULTY_SPECTRA, PURE_NOISE, RARE_CLASS
 from ..studies.detection import AUDIT, MEAT_SUBSET
 from ..studies.gamma_rule import GAMMA_ON_REAL_DATA, GAMMA_RULE
@@ -18,9 +19,22 @@ from ..studies.running import run_study
 from ..studies.sensitivity import SENSITIVITY
 from ..studies.simulation_study import OUTLIER_RANGE, SIMULATION
 from ..studies.speed import SPEED, against_targets, data_set_ratios
+from ..studies.validation import KNOWN_TRUTHS, VALIDATION
 
 # %% ../../nbs/app/08_make_studies.ipynb #db3d6811
-ON_REAL_DATA = (SPEED, ACCURACY, PROBABILITIES, FAULTY_SPECTRA, GAMMA_ON_REAL_DATA, AUDIT, MEAT_SUBSET)
+ON_REAL_DATA = (
+    SPEED,
+    ACCURACY,
+    PROBABILITIES,
+    FAULTY_SPECTRA,
+    GAMMA_ON_REAL_DATA,
+    AUDIT,
+    MEAT_SUBSET,
+    VALIDATION,
+    KNOWN_TRUTHS,
+    UNKNOWN_CLASSES,
+    MIXTURES,
+)
 SYNTHETIC = (SIMULATION, OUTLIER_RANGE, SENSITIVITY, GAMMA_RULE, RARE_CLASS, PURE_NOISE)
 STUDIES = {study.name: study for study in (*ON_REAL_DATA, *SYNTHETIC)}
 

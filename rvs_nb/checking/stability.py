@@ -29,17 +29,22 @@ def band_reach(X: FloatArray, order: IntArray) -> int:
     correlations = np.vecdot(centred.T[1:], centred.T[:-1]) / np.maximum(lengths[1:] * lengths[:-1], 1e-300)
     return max(1, X.shape[1] // 100) if np.median(correlations) > 0.8 else 0
 
-# %% ../../nbs/checking/03_stability.ipynb #bb9662c8
-STABLE = 0.8
+# %% ../../nbs/checking/03_stability.ipynb #86b7768b
+STABLE = 0.8 - 1e-9  # a mean of shares may fall short of 4/5 by rounding
 
 
-def band_table(subsets: list[IntArray], X: FloatArray, columns: pd.Index) -> pd.DataFrame:
-    """A row for each band that some subset touches, the most frequent first."""
+def band_table(
+    subsets: list[IntArray], frequencies: FloatArray, X: FloatArray, columns: pd.Index
+) -> tuple[pd.DataFrame, pd.Series]:
+    """A row for each band that some subset touches, the most frequent first; and each column's band's frequency."""
     order = axis_order(columns)
-    place, names = np.argsort(order), columns[order]
-    found = bands([set(place[subset].tolist()) for subset in subsets], band_reach(X, order))
-    rows = [
-        (names[centre], names[members[0]], names[members[-1]], count / len(subsets), count >= STABLE * len(subsets))
-        for centre, members, count in found
-    ]
-    return pd.DataFrame(rows, columns=["centre", "first", "last", "frequency", "stable"])
+    place, reach = np.argsort(order), band_reach(X, order)
+    rows, around = [], np.zeros(len(columns))
+    for centre, members, count in bands([set(place[subset].tolist()) for subset in subsets], reach):
+        frequency = max(count / len(subsets), frequencies[order[members]].max())
+        reached = order[max(0, centre - reach) : centre + reach + 1]
+        rows.append((columns[order[centre]], columns[reached[0]], columns[reached[-1]], frequency, frequency >= STABLE))
+        around[reached] = np.maximum(around[reached], frequency)
+    table = pd.DataFrame(rows, columns=["centre", "first", "last", "frequency", "stable"])
+    table = table.sort_values("frequency", ascending=False, kind="stable", ignore_index=True)
+    return table, pd.Series(around, columns, name="band frequency")

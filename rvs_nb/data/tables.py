@@ -12,13 +12,15 @@ import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
 from ..common.arrays import FloatArray
+from ..common.axis import spectral_axis
+from ..common.words import listed
 from .cells import read_bytes, read_grid
 from .folders import folder_parts
 from rvs_nb.data.layout import (
@@ -29,7 +31,6 @@ from rvs_nb.data.layout import (
     names_class_code,
     names_identifier,
     names_label,
-    spectral_axis,
     take_apart,
 )
 
@@ -94,17 +95,17 @@ def find_labels(fields: Sequence[Field], label: object = None, meta: Collection[
     return found[0] if found else None
 
 # %% ../../nbs/data/13_tables.ipynb #acf8e11a
-def clean_labels(field: Field) -> list[str]:
+def clean_labels(field: Field, allow_empty: bool = False) -> list[str | None]:
     """The labels, with one spelling for each class."""
     cells = [unicodedata.normalize("NFC", cell) for cell in field.cells]
-    if missing := [i for i, cell in enumerate(cells) if not cell.strip()]:
+    if not allow_empty and (missing := [i for i, cell in enumerate(cells) if not cell.strip()]):
         raise ValueError(f"{field.places[missing[0]]} has no label. Fill it in, or read no labels with label=False.")
     spellings: dict[str, list[str]] = {}
     for cell, _ in Counter(cells).most_common():
         spellings.setdefault(cell.strip().casefold(), []).append(cell)
     if merged := [group for group in spellings.values() if len(group) > 1]:
         warnings.warn(f"Labels that differ only in case or outer spaces are read as one class: {merged}.", stacklevel=4)
-    return [spellings[cell.strip().casefold()][0].strip() for cell in cells]
+    return [spellings[cell.strip().casefold()][0].strip() or None for cell in cells]
 
 # %% ../../nbs/data/13_tables.ipynb #8fb05164
 def _meta(fields: Sequence[Field], n_samples: int, claimed: Collection[str]) -> pd.DataFrame:
@@ -123,32 +124,37 @@ def _meta(fields: Sequence[Field], n_samples: int, claimed: Collection[str]) -> 
     return pd.DataFrame(columns, index=index, dtype=str)
 
 # %% ../../nbs/data/13_tables.ipynb #3f0af7e3
-def _few(words: Iterable[str], most: int = 8) -> str:
-    words = list(words)
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
-
-
 def _describe(parts: Parts, axis: FloatArray | None, y: pd.Series | None, meta: pd.DataFrame) -> str:
     n, p = parts.values.shape
-    span = _few(parts.names, 3) if axis is None else f"{axis[0]:g} to {axis[-1]:g} {parts.unit or ''}".strip()
+    span = listed(parts.names, 3) if axis is None else f"{axis[0]:g} to {axis[-1]:g} {parts.unit or ''}".strip()
     clauses = [f"{n} sample{'s' * (n != 1)} × {p} variable{'s' * (p != 1)} ({span})", *parts.notes]
     if y is None:
         clauses.append("no labels")
     else:
         clauses.append(
-            f"labels from {y.name!r}: " + _few(f"{name} ({size})" for name, size in sorted(Counter(y).items()))
+            f"labels from {y.name!r}: "
+            + listed((f"{name} ({size})" for name, size in sorted(Counter(y.dropna()).items())), 8)
         )
     if len(meta.columns):
-        clauses.append(f"set aside: {_few(map(repr, meta.columns))}")
+        clauses.append(f"set aside: {listed(map(repr, meta.columns), 8)}")
     return " ".join("; ".join(clauses).split()) + "."
 
 
-def _assemble(parts: Parts, label: object, claimed: Collection[str]) -> Table:
+def _assemble(
+    parts: Parts, label: object, claimed: Collection[str], identifier: str | None, allow_empty: bool
+) -> Table:
+    names = None if identifier is None else _named(parts.fields, identifier, "identifier")[0]
     for name in claimed:
         _named(parts.fields, name, "meta")
     labels = find_labels(parts.fields, label, claimed)
     meta = _meta([field for field in parts.fields if field is not labels], len(parts.values), claimed)
-    y = None if labels is None else pd.Series(clean_labels(labels), index=meta.index, name=labels.name or "label")
+    if names is not None:
+        meta.index = pd.Index([cell.strip() for cell in names.cells], name=names.name)
+    y = (
+        None
+        if labels is None
+        else pd.Series(clean_labels(labels, allow_empty), index=meta.index, name=labels.name or "label")
+    )
     axis = spectral_axis(parts.names)
     X = pd.DataFrame(parts.values, index=meta.index, columns=parts.names, copy=False)
     X.attrs["unit"] = None if axis is None else parts.unit
@@ -167,6 +173,8 @@ def read_table(
     sheet: str | int | None = None,
     header: int | None = None,
     verbose: bool = True,
+    identifier: str | None = None,
+    allow_empty: bool = False,
 ) -> Table:
     """Read samples from a CSV, TSV, text or xlsx file, or from a folder of spectra.
 
@@ -188,6 +196,10 @@ def read_table(
         The line of the header row, from 1; of the first, if there are several.
     verbose : bool
         Print the line that says what was understood.
+    identifier : str, optional
+        The column that names the samples, and becomes the index. Its values may repeat.
+    allow_empty : bool
+        Read an empty cell or label as missing, instead of refusing the file. This is for new samples.
 
     Returns
     -------
@@ -205,13 +217,21 @@ def read_table(
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal= takes '.' or ',', not {decimal!r}.")
     identifiers = [key(name) for name in ([meta] if isinstance(meta, str) else [] if meta is None else meta)]
+    identifiers += [] if identifier is None else [key(identifier)]
     claimed = identifiers + ([] if label is None or label is False else [key(label)])
 
     def read(source: Any, samples: str = "columns") -> Parts:
-        return take_apart(read_grid(read_bytes(source), sep, encoding, sheet), samples, header, claimed, decimal)
+        grid = replace(read_grid(read_bytes(source), sep, encoding, sheet), allow_empty=allow_empty)
+        return take_apart(grid, samples, header, claimed, decimal)
 
     is_folder = isinstance(file, str | Path) and os.path.isdir(file)
-    table = _assemble(folder_parts(Path(file), read) if is_folder else read(file, samples), label, identifiers)
+    table = _assemble(
+        folder_parts(Path(file), read) if is_folder else read(file, samples),
+        label,
+        identifiers,
+        identifier,
+        allow_empty,
+    )
     if verbose:
         console = getattr(sys.stdout, "encoding", None) or "utf-8"
         print(table.description.encode(console, "replace").decode(console))

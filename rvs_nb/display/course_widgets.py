@@ -19,11 +19,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from ..common.words import listed
 from .classes import plot_classes
 from .monitor_widget import trimmed_in_words
 from .panel import Panel, View, latest, row
 from .style import axes, plain, png
-from ..method.input_checks import listed
 
 # %% ../../nbs/display/16_course_widgets.ipynb #f8870125
 def proposal_in_words(step: Any, before: list[int], names: Sequence[Any]) -> str:

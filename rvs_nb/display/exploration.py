@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from sklearn.metrics import ConfusionMatrixDisplay, confusion_matrix
 
 from ..common.arrays import FloatArray
+from ..common.words import listed
 from ..data.adulteration import FAULTS
 from ..data.challenge import Challenge, hold_out, simulate_starches
 from ..data.coffee import load_coffee
@@ -27,7 +28,6 @@ from .pairs import plot_pairs
 from .panel import View
 from .spectra import draw_lines, label_axis, plot_spectra
 from .style import axes, plain, png
-from ..method.input_checks import listed
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 from ..plain.gaussian import Classes, Gaussian
@@ -96,8 +96,8 @@ def pairs_picture(found: Exploration) -> bytes:
 
 def suspect_samples(found: Exploration) -> pd.DataFrame:
     """The training and test samples that are suspect or outlying."""
-    parts = {"training": samples_to_check(found.selector, found.train, found.data.y_train), "test": found.audit}
-    table = pd.concat([part.assign(set=name).reset_index(names="sample") for name, part in parts.items()])
+    training = samples_to_check(found.selector, found.train, found.data.y_train)
+    table = pd.concat([training.assign(set="training"), found.audit.reset_index(names="sample").assign(set="test")])
     return table.loc[table["reason"] != "", ["set", "sample", "predicted", "reason"]]
 
 # %% ../../nbs/display/14_exploration.ipynb #52663930

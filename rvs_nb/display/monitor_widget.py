@@ -13,10 +13,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..common.arrays import BoolArray
+from ..common.words import listed
 from .panel import Panel, View, row
 from .paths import plot_monitor
 from .style import plain, png
-from ..method.input_checks import listed
 from ..method.ml_subset import MLSubsetSelector
 from ..method.monitoring import GammaPath, monitor_gamma
 from ..method.stepwise import TBICSelector

@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ..common.arrays import FloatArray, IntArray
 from .classes import plot_classes
-from .style import axes, canvas, class_colour, plain
+from .style import axes, canvas, class_colour, legend_below, plain
 
 # %% ../../nbs/display/06_pairs.ipynb #a170587a
 def _histograms(ax: Axes, values: FloatArray, codes: IntArray) -> None:
@@ -62,11 +62,16 @@ def plot_pairs(X: Any, y: Any, fitted: Any, most: int = 9, figure: Figure | None
             )
         else:
             (_histograms if i == j else _boxes)(axes(ax), values[:, i], codes)
-        _frame(ax, plain(chosen.columns[j]) if i == d - 1 and j < d else "", plain(chosen.columns[i]) if j == 0 else "")
+        _frame(
+            ax,
+            plain(chosen.columns[j], 14) if i == d - 1 and j < d else "",
+            plain(chosen.columns[i], 14) if j == 0 else "",
+        )
     grid[0, 0].set_yticks([])
-    grid[-1, -1].set_xticks(range(len(classes)), [plain(label) for label in classes], rotation=90, size="small")
+    if len(classes) <= 8 and (d == 1 or max(len(str(label)) for label in classes) <= 12):  # or the legend must do
+        grid[-1, -1].set_xticks(range(len(classes)), [plain(label, 20) for label in classes], rotation=90, size="small")
     if d > 1:
-        figure.legend(*grid[1, 0].get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
+        legend_below(figure, grid[1, 0])
     return figure
 
 

@@ -11,10 +11,10 @@ from functools import cache
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
+from ..common.words import listed
 from .panel import Panel, View, row
 from .steps import plot_candidates, plot_steps
 from .style import plain, png
-from ..method.input_checks import listed
 from ..method.stepwise import TBICSelector
 
 # %% ../../nbs/display/12_search_widget.ipynb #9750e6e0

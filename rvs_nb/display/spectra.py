@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 
 from ..common.arrays import FloatArray
 from ..common.axis import axis_unit, axis_values
-from .style import axes, class_colour, plain
+from .style import axes, class_colour, class_line, plain
 
 # %% ../../nbs/display/03_spectra.ipynb #bbefe33c
 def label_axis(ax: Axes, names: Sequence[Any], unit: str | None = None) -> FloatArray:
@@ -24,7 +24,7 @@ def label_axis(ax: Axes, names: Sequence[Any], unit: str | None = None) -> Float
     if values is None or (unit is None and len(names) <= 30):
         ax.set_xlabel("Variable" if len(names) <= 30 else "Variable (column number)")
         if len(names) <= 30:
-            ax.set_xticks(range(len(names)), [plain(name) for name in names], rotation=90)
+            ax.set_xticks(range(len(names)), [plain(name, 20) for name in names], rotation=90)
         return np.arange(len(names), dtype=float)
     counting = values.min() in (0, 1) and (np.diff(np.sort(values)) == 1).all()
     unknown = "Spectral point (column number)" if counting else "Spectral axis (unit not stated)"
@@ -50,7 +50,7 @@ def plot_spectra(X: Any, y: Any, fitted: Any = None, unit: str | None = None, ax
         rows = table.to_numpy(float)[codes == g]
         draw_lines(ax, axis, rows[:: -(-len(rows) // 15)], color=class_colour(g), lw=0.4, alpha=0.3)
         median = np.median(rows, axis=0, keepdims=True)
-        draw_lines(ax, axis, median, color=class_colour(g), lw=1.3, label=plain(label), zorder=3)
+        draw_lines(ax, axis, median, lw=1.3, label=plain(label), zorder=3, **class_line(g))
     if fitted is not None and len(fitted.selected_):
         style: dict[str, Any] = {"color": "black", "lw": 0.8, "ls": ":", "transform": ax.get_xaxis_transform()}
         marked, label = fitted.selected_, "chosen"

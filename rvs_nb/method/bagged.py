@@ -13,22 +13,25 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import log_softmax, logsumexp
 
-from ..common.arrays import FloatArray, IntArray, batches
+from ..common.arrays import BoolArray, FloatArray, IntArray, batches
 from ..common.parallel import numerics, progress_bar
-from .audit import Audited, Auditor
+from ..common.words import listed
+from .audit import Audited
 from .calibration import calibrate_on, probabilities
 from .cross_check import MOST_ROUNDS, Round, cross_check
 from .gaussian import log_det, log_peaks, sort_by_class
-from .input_checks import check_choice, check_count, listed
+from .input_checks import check_choice, check_count
 from .quick_selection import UNUSED
 from .selector import usable_columns
-from .whole_spectrum import fit_spectrum_model, upper_limit
+from .whole_spectrum import upper_limit
 
 # %% ../../nbs/method/33_bagged.ipynb #51006a22
 def averaged(log_joint: FloatArray) -> FloatArray:
     """The ensemble's counterpart (N, G) of the members' log(τ φ), (M, N, G)."""
-    log_posterior = logsumexp(log_softmax(log_joint, axis=2), axis=0) - np.log(len(log_joint))
-    return log_posterior + logsumexp(log_joint, axis=2).mean(axis=0)[:, None]
+    votes = ~np.isnan(log_joint).any(axis=2, keepdims=True)
+    n_votes = votes.sum(axis=0)
+    log_posterior = logsumexp(np.where(votes, log_softmax(log_joint, axis=2), -np.inf), axis=0) - np.log(n_votes)
+    return log_posterior + np.where(votes, logsumexp(log_joint, axis=2, keepdims=True), 0).sum(axis=0) / n_votes
 
 # %% ../../nbs/method/33_bagged.ipynb #e178b4d4
 def out_of_bag_cutoff(last: Round, gamma: float) -> float:
@@ -88,7 +91,8 @@ class BaggedREDDA(Audited):
 
         Rows with the same value in `groups` are replicates of one specimen, and stay together in every subsample.
         """
-        with self._fitting(X, y, groups) as (values, codes, specimens, _):
+        with self._fitting(X, y, groups) as training:
+            values, codes, specimens, _ = training
             check_count("n_members", self.n_members, least=4)
             check_choice("calibrate", self.calibrate, (True, False))
             usable = usable_columns(values, codes, self.columns_)
@@ -104,8 +108,9 @@ class BaggedREDDA(Audited):
             self.trimmed_ = sample.unsorted(check.suspects)
             self._keep_members(check.last, usable)
             self._score_out_of_bag(sample.unsorted(check.last.posterior.T).T, codes)
-            spectrum = fit_spectrum_model(values, codes, self.trimmed_, self.gamma, specimens)
-            self.auditor_ = Auditor(out_of_bag_cutoff(check.last, self.gamma), spectrum)
+            typical = self.members_.subsets[np.argsort(self.members_.sizes, kind="stable")[self.n_members // 2]]
+            cutoff = out_of_bag_cutoff(check.last, self.gamma)
+            self._fit_auditor(training, self.trimmed_, ~self.trimmed_, typical[typical != UNUSED], cutoff)
         return self
 
     def _keep_members(self, last: Round, usable: IntArray) -> None:
@@ -121,6 +126,14 @@ class BaggedREDDA(Audited):
         self.temperature_ = calibrate_on(log_posterior, codes, self.gamma).temperature if self.calibrate else None
         self.oob_probabilities_ = probabilities(log_posterior, self.temperature_)
         self.oob_score_ = float((posterior.argmax(axis=1) == codes)[judged].mean()) if judged.any() else np.nan
+
+    def _needed(self) -> IntArray:
+        return self.selected_
+
+    def _can_classify(self, empty: BoolArray) -> BoolArray:
+        subsets = self.members_.subsets
+        abstains = (empty[:, subsets] & (subsets != UNUSED)).any(axis=2)
+        return abstains.mean(axis=1) <= 0.75
 
     def _log_joint(self, X: FloatArray) -> FloatArray:
         with numerics():

@@ -22,7 +22,7 @@ def on_subsets(columns: FloatArray, subsets: IntArray) -> FloatArray:
     """Each member's variables, (M, d, N), with zeros in the unused places."""
     if not len(columns):
         return np.zeros((*subsets.shape, columns.shape[1]))
-    return columns[subsets] * (subsets != UNUSED)[..., None]
+    return np.where((subsets != UNUSED)[..., None], columns[subsets], 0)
 
 
 @dataclass(frozen=True)

@@ -40,13 +40,13 @@ ALWAYS_TRIED = 2
 
 
 def select_forward(
-    sample: Sample, bags: BoolArray, candidates: BoolArray, limit: int, lenient: bool = False
+    sample: Sample, bags: BoolArray, candidates: BoolArray, limit: int, lenient: bool = False, free: bool = False
 ) -> IntArray:
     """The variables that each member chooses, in the order of their choice, (M, limit)."""
     within, total = (Residuals(sample, blocks, bags, limit) for blocks in (sample.blocks, [slice(None)]))
     floor = np.where(candidates, within.rounding_error, np.inf)
     n, members = bags.sum(axis=1), np.arange(len(bags))
-    price = (len(sample.sizes) - 1) * np.log(n)
+    price = 0 if free else (len(sample.sizes) - 1) * np.log(n)
     subsets, gains = np.full((len(bags), limit), UNUSED), np.zeros((len(bags), limit + 1))
     searching = np.ones(len(bags), bool)
     for step in range(min(limit, len(sample.columns))):

@@ -194,6 +194,7 @@ class REDDA(Estimator):
     trusted_ : N booleans, True for an observation used in the estimates; without `reweight`, the untrimmed ones
     blended_, temperature_ : whether the covariances are blended, and the softening of the probabilities or None
     models_ : DataFrame with a row for each model tried
+    record_ : the package version, the date and a hash of the training data
     used_ : positions of the columns in the density; constant and duplicate ones are passed over
     """
 
@@ -258,6 +259,9 @@ class REDDA(Estimator):
         self.model_, self.n_parameters_ = str(best["model"]), int(best["n_parameters"])
         self.log_likelihood_, self.tbic_ = float(best["log_likelihood"]), float(best["tbic"])
         return trials[best.name].kept
+
+    def _needed(self) -> IntArray:
+        return self.used_
 
     def _log_joint(self, X: FloatArray) -> FloatArray:
         used = self.used_

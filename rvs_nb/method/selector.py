@@ -16,16 +16,16 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
-from .audit import Audited, Auditor, density_cutoff
+from ..common.words import listed
+from .audit import Audited, density_cutoff
 from .cross_check import CrossCheck, cross_check, temperature_for_list
 from .estimator import Training
 from .gaussian import Sample, sort_by_class
-from .input_checks import check_count, column_sources, listed, resolve_switch, warn_of_thin_classes
+from .input_checks import check_count, column_sources, resolve_switch, warn_of_thin_classes
 from .model_choice import ROWS_PER_VARIABLE, ModelArgument, check_model
 from .redda import REDDA, HeadStart
 from .safeguards import safeguarded
 from .trimming import count_trimmed
-from .whole_spectrum import fit_spectrum_model
 
 # %% ../../nbs/method/92_selector.ipynb #0097957d
 def usable_columns(X: FloatArray, codes: IntArray, names: pd.Index) -> IntArray:
@@ -129,7 +129,8 @@ class Selector(SelectorMixin, Audited):
             self.selected_ = np.sort(usable[list(choice.subset)])
             self._fit_classifier(training, task, choice)
             self._calibrate(training, sample, check if calibrated else None)
-            self._fit_auditor(training)
+            final, chosen = self.classifier_, training.values[:, self.selected_]
+            self._fit_auditor(training, final.trimmed_, final.trusted_, self._needed(), density_cutoff(final, chosen))
             ended = Choice(choice.subset, ~self.trimmed_[sample.order], self.classifier_.model_)
         implausible = check.implausible if check else np.zeros(len(sample.order), bool)
         return Earlier(ended, check, sample.unsorted(implausible)[np.argsort(training.order)])
@@ -157,6 +158,7 @@ class Selector(SelectorMixin, Audited):
         model = self.model if self.reweight and str(self.model) == "auto" else choice.model
         self.classifier_ = REDDA(self.gamma, model, n_init, self.random_state, self.reweight, self._safeguards_on())
         self.classifier_._remember(self.index_, self.columns_[self.selected_], self.classes_)
+        self.classifier_.record_ = self.record_
         head_start = HeadStart(choice.kept, ~task.sample.unsuspected, is_only_start=task.start is not None)
         self.classifier_._fit(training._replace(values=training.values[:, self.selected_]), head_start)
         self.trimmed_, self.suspects_ = self.classifier_.trimmed_, task.sample.unsorted(head_start.suspects)
@@ -170,14 +172,16 @@ class Selector(SelectorMixin, Audited):
             self.classifier_.temperature_ = temperature_for_list(check, sample, fitted, d, self.gamma)
         self.temperature_ = self.classifier_.temperature_
 
-    def _fit_auditor(self, training: Training) -> None:
-        X, codes, specimens, _ = training
-        spectrum = fit_spectrum_model(X, codes, self.classifier_.trimmed_, self.gamma, specimens)
-        self.auditor_ = Auditor(density_cutoff(self.classifier_, X[:, self.selected_]), spectrum)
-
     def _reorder_rows(self, positions: IntArray) -> None:
         super()._reorder_rows(positions)
         self.classifier_._reorder_rows(positions)
+
+    def _needed(self) -> IntArray:
+        return self.selected_
+
+    def _name_columns(self, columns: pd.Index) -> None:
+        super()._name_columns(columns)
+        self.classifier_._name_columns(columns[self.selected_])
 
     def _log_joint(self, X: FloatArray) -> FloatArray:
         return self.classifier_._log_joint(X[:, self.selected_])

@@ -28,12 +28,14 @@ def deal_folds(codes: IntArray, specimens: IntArray, n_folds: int, rng: np.rando
     return (np.argsort(np.lexsort((rng.random(len(commonest)), commonest))) % n_folds)[specimens]
 
 
-def draw_bags(codes: IntArray, specimens: IntArray, n_members: int, rng: np.random.Generator) -> BoolArray:
+def draw_bags(
+    codes: IntArray, specimens: IntArray, n_members: int, rng: np.random.Generator, n_folds: int = N_FOLDS
+) -> BoolArray:
     """Which observations are in the bag of each member, (M, N)."""
     bags: list[BoolArray] = []
     while len(bags) < n_members:
-        folds = deal_folds(codes, specimens, N_FOLDS, rng)
-        for fold in range(N_FOLDS):
+        folds = deal_folds(codes, specimens, n_folds, rng)
+        for fold in range(n_folds):
             bag = folds != fold
             missing = np.bincount(codes, bag) == 0
             bags.append(bag | np.isin(specimens, specimens[missing[codes]]) if missing.any() else bag)

@@ -83,6 +83,15 @@ class SpectrumModel:
         cells = residuals / self.cell_scales
         return all_distances(in_model, cells) / self.limits, cells
 
+    def completed(self, X: FloatArray) -> FloatArray:
+        """The spectra with each NaN replaced by what the components predict from the other cells of its row."""
+        empty, X = np.isnan(X), X.copy()
+        for pattern in {row.tobytes(): row for row in empty if row.any()}.values():
+            rows, known = np.flatnonzero((empty == pattern).all(axis=1)), ~pattern
+            scores = np.linalg.lstsq(self.components[:, known].T, (X[rows] - self.mean)[:, known].T, rcond=1e-3)[0]
+            X[np.ix_(rows, pattern)] = self.mean[pattern] + scores.T @ self.components[:, pattern]
+        return X
+
 
 def all_distances(in_model: FloatArray, cells: FloatArray) -> FloatArray:
     """The four DISTANCES of each observation."""
@@ -184,7 +193,7 @@ def calibrated_limits(
     is_tilt = np.array(DISTANCES) == "tilt"
     limits = np.empty(len(DISTANCES))
     limits[is_tilt] = 4.5 * typical_size(distances[:, is_tilt], 1e3 * floor)
-    limits[~is_tilt] = np.maximum(upper_limit(distances[:, ~is_tilt], gamma), 1)
+    limits[~is_tilt] = np.maximum(np.minimum(upper_limit(distances, gamma), 2 * distances.max(axis=0)), 1)[~is_tilt]
     return cell_scales, limits, (distances / limits).max(axis=1)
 
 # %% ../../nbs/method/24_whole_spectrum.ipynb #29e7ea05
@@ -218,5 +227,7 @@ def fit_spectrum_model(
         used, good = good, excess <= 1
         if np.mean(used != good) <= 0.1 and (excess[used] <= 2).all():
             break
-    model = principal_model(X, codes, good if good.sum() > k else ~trimmed, sketch, k, floor)
+    model = principal_model(X, codes, good := good if good.sum() > k else ~trimmed, sketch, k, floor)
+    own_scores = model.split(sampled(X[good]))[0][:, 0]
+    limits[0] = max(limits[0], upper_limit(own_scores, gamma))
     return replace(model, cell_scales=cell_scales, limits=limits)

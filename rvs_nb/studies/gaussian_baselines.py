@@ -78,6 +78,7 @@ class SelvarMix(Selector):
     """Selection in the style of SelvarMix: a lasso ranking, and one pass through it by BIC."""
 
     gamma, n_init, screening, reweight, random_state = 0.0, 1, True, False, 0
+    safeguards, calibrate = False, False
 
     def __init__(self, model: ModelArgument = "all", n_penalties: int = 6, patience: int = 3) -> None:
         self.model, self.n_penalties, self.patience = model, n_penalties, patience

@@ -47,7 +47,9 @@ class Study:
 def code_digest() -> str:
     """A digest of the code that results depend on."""
     package = Path(inspect.getfile(write_atomically)).parents[1]
-    files = sorted(file for part in ("common", "data", "method", "studies") for file in package.glob(f"{part}/*.py"))
+    files = sorted(
+        file for part in ("common", "data", "method", "checking", "studies") for file in package.glob(f"{part}/*.py")
+    )
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
