@@ -137,10 +137,15 @@ class Notebook:
     def open_tab(self, title):
         self.output.get_by_role("tab", name=title).click()
 
-    def upload(self, name, text):
+    def upload(self, name, text, **more):
         with self.page.expect_file_chooser() as chooser:
             self.output.get_by_role("button", name=re.compile("Upload")).click()
-        chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+        chooser.value.set_files(
+            [
+                {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+                for name, text in ({name: text} | more).items()
+            ]
+        )
 
 
 @pytest.fixture(scope="module")
@@ -291,6 +296,17 @@ def test_explorer_reads_a_good_file_and_a_large_one(notebook):
     assert len(large) > 10 * 2**20
     notebook.upload("large.csv", large)
     expect(output).to_contain_text("Read 36005 samples of 16 variables from large.csv")
+
+
+def test_explorer_reads_many_files_with_an_option(notebook, root):
+    output = notebook.show("starches_explorer('Coffee')")
+    files = {path.name: path.read_text() for path in (root / "tests/files/class_in_file_name").iterdir()}
+    notebook.upload(*files.popitem(), **files)
+    expect(output).to_contain_text("Found no class labels")
+    output.get_by_placeholder("labels=prefix").fill("labels=prefix")
+    output.get_by_placeholder("labels=prefix").press("Enter")
+    expect(output).to_contain_text("Read 8 samples of 12 variables")
+    notebook.check_layout("explorer_options")
 
 
 def test_a_users_own_limit_wins_and_a_lost_upload_is_reported(browser, tmp_path):

@@ -29,15 +29,17 @@ def test_import_is_light():
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
     assert {"rvs_nb.method.stepwise", "rvs_nb.common.parallel", "rvs_nb.data.tables"} <= loaded
     assert not {"matplotlib", "ipywidgets", "IPython", "nbdev", "fastcore"} & loaded
+    assert not {"openpyxl", "xlrd", "jcamp", "brukeropus", "spc_io", "spectrochempy_omnic", "renishawWiRE"} & loaded
 
 
 @pytest.mark.parametrize(
     ("layer", "forbidden"),
     [
-        ("common", "app studies display checking method data"),
+        ("common", "app studies display checking method data reading"),
+        ("reading", "app studies display checking method data"),
         ("data", "app studies display checking method"),
-        ("method", "app studies display checking data matplotlib"),
-        ("checking", "app studies display data matplotlib"),
+        ("method", "app studies display checking data reading matplotlib"),
+        ("checking", "app studies display data reading matplotlib"),
         ("display", "app studies"),
         ("studies", "app"),
     ],

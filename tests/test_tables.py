@@ -9,8 +9,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from rvs_nb.data import cells
 from rvs_nb.data.tables import read_table
+from rvs_nb.reading import limits
 
 CLEAN = "label,400,402,404\noak,0.1,0.2,0.7\nelm,0.4,0.9,0.6\noak,0.3,0.8,0.5\n"
 VALUES = [[0.1, 0.2, 0.7], [0.4, 0.9, 0.6], [0.3, 0.8, 0.5]]
@@ -125,7 +125,7 @@ def test_variations_read_as_the_clean_file(text):
         ("nm,oak,elm,oak\n" + TURNED.replace("400", "#REF!"), "Row 2, column 1"),
         (CLEAN.replace("oak", "chêne").encode() + b"\xe9,1,2,3", "Row 5 .*encoding="),
         (CLEAN + CLEAN, "Row 5 repeats the header"),
-        (CLEAN.split("\n", 1)[1], "header="),
+        ("oak,0.1,0.2,0.7\nelm,0.4,0.9,0.6\n", "header=0"),
         ("nm,oak,elm,oak\n" + TURNED.replace("0.9", "x"), "Row 3, column 3"),
         ("nm,oak,elm,oak\n" + TURNED.replace("402", "4o2"), "Row 3, column 1"),
         ("label,oak,elm,\n" + TURNED, "Row 1, column 4 has no label"),
@@ -211,7 +211,7 @@ def test_sheets():
 
 
 def test_size_limits(tmp_path, monkeypatch):
-    monkeypatch.setattr(cells, "MAX_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
     (path := tmp_path / "large.csv").write_text(CLEAN * 100)
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", "0" * 2000)
@@ -219,7 +219,7 @@ def test_size_limits(tmp_path, monkeypatch):
         (path, "file"),
         (path.read_bytes(), "file"),
         (tmp_path, "folder"),
-        (packed.getvalue(), "workbook"),
+        (packed.getvalue(), "archive"),
     ]:
         with pytest.raises(ValueError, match=f"{what} has .* over the limit"):
             read_table(source)

@@ -104,7 +104,7 @@ PAGE = """<!doctype html>
 <nav>{nav}</nav><main>{body}</main><nav>{nav}</nav></html>"""
 
 # %% ../../nbs/app/07_book.ipynb #2d5bc5fe
-PARTS = ("course", "studies", ".", "method", "checking", "data", "display", "app", "common")
+PARTS = ("course", "studies", ".", "method", "checking", "reading", "data", "display", "app", "common")
 
 
 def reading_order(source: Path) -> list[Path]:

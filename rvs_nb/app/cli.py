@@ -41,25 +41,43 @@ class ShowVersion(argparse.Action):
 
 # %% ../../nbs/app/06_cli.ipynb #1b691f9a
 # These are passed on to read_table.
-READING = ("label", "samples", "meta", "sep", "decimal", "encoding", "sheet", "header", "identifier")
+READING = (
+    "label",
+    "samples",
+    "meta",
+    "sep",
+    "decimal",
+    "encoding",
+    "sheet",
+    "header",
+    "identifier",
+    "labels",
+    "channel",
+)
 
 
 def _add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="a CSV, TSV, text or xlsx table, or a folder of spectra"
+        "file", type=Path, metavar="FILE", help="a table, an instrument's file, or a folder or zip archive of spectra"
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     add = parser.add_argument_group("reading the file (all found automatically where the file is clear)").add_argument
     add("--label", metavar="COLUMN", help="the column, or header row, of class labels")
     add("--no-label", dest="label", action="store_const", const=False, help="the file has no labels")
+    add(
+        "--labels",
+        metavar="FILE_OR_RULE",
+        help="labels from elsewhere: a file, or a part of each name (prefix, suffix or a regular expression)",
+    )
+    add("--channel", metavar="NAME", help="which channel of a measurement to read, such as Reflectance")
     add("--id", dest="identifier", metavar="COLUMN", help="the column that names the samples in the results")
     add("--samples", choices=["auto", "rows", "columns"], default="auto", help="whether a sample is a row or a column")
     add("--meta", action="append", metavar="COLUMN", help="a column that is not a variable; may be repeated")
     add("--sep", type=lambda text: text.replace("\\t", "\t"), help="the separator, such as ';' or '\\t'")
     add("--decimal", help="the decimal mark, '.' or ','")
     add("--encoding", help="the text encoding, such as cp1252")
-    add("--sheet", help="the sheet of a workbook")
-    add("--header", type=int, metavar="LINE", help="the line of the header, from 1")
+    add("--sheet", help="the sheet of a workbook, or the matrix of a .mat file")
+    add("--header", type=int, metavar="LINE", help="the line of the header, from 1; 0 if there is none")
 
 
 def _seed(text: str) -> int:
@@ -204,9 +222,11 @@ def import_command(options: argparse.Namespace) -> Callable[[], str]:
     return partial(getattr(import_module(module), options.command), options)
 
 # %% ../../nbs/app/06_cli.ipynb #db5038e4
+_LABEL = dict.fromkeys(["--l", "--la", "--lab", "--labe"], "--label")
 BEGINNINGS = {
-    "select": {"--g": "--gamma", "--r": "--report", "--no": "--no-label", "--no-": "--no-label"},
-    "monitor": {"--g": "--gammas", "--p": "--plot"},
+    "select": _LABEL | {"--g": "--gamma", "--r": "--report", "--no": "--no-label", "--no-": "--no-label"},
+    "monitor": _LABEL | {"--g": "--gammas", "--p": "--plot"},
+    "predict": _LABEL,
 }
 
 

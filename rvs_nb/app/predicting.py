@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .commands import check_outputs, read_input
+from .commands import check_outputs, inputs_of, read_input
 from .saved import load
 from .spreadsheets import as_csv, as_records, as_workbook
 from ..checking.scores import share_and_interval, with_interval
@@ -83,7 +83,7 @@ def decisions_in_words(table: pd.DataFrame, alpha: float) -> str:
 # %% ../../nbs/app/15_predicting.ipynb #6418d4a3
 def predict(options: Namespace) -> str:
     """Classify and audit new samples with a saved model."""
-    check_outputs([options.saved, options.file], [options.output])
+    check_outputs([options.saved, *inputs_of(options)], [options.output])
     check_alpha(options.alpha)
     model, data = as_spectral(load(options.saved)), read_input(options, allow_empty=True)
     fitted = steps_of(model)[-1]

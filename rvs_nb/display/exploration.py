@@ -31,13 +31,14 @@ from .style import axes, plain, png
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 from ..plain.gaussian import Classes, Gaussian
+from ..reading.bytes import naming
 
 # %% ../../nbs/display/14_exploration.ipynb #d539f738
 SOURCES = ("Synthetic starches", "Coffee", "Uploaded file")
 
 
-def open_source(source: str, name: str = "", content: bytes | None = None) -> tuple[Challenge, str]:
-    """The data of one source, and the code for them."""
+def open_source(source: str, name: str = "", content: bytes | None = None, **options: Any) -> tuple[Challenge, str]:
+    """The data of one source, and the code for them. The options are those of `read_table`."""
     if source == SOURCES[0]:
         return simulate_starches(), "from rvs_nb.data.challenge import simulate_starches\n\ndata = simulate_starches()"
     imports = "from rvs_nb.data.challenge import hold_out\n"
@@ -45,9 +46,18 @@ def open_source(source: str, name: str = "", content: bytes | None = None) -> tu
         code = "from rvs_nb.data.coffee import load_coffee\n\ndata = hold_out(*load_coffee())"
         return hold_out(*load_coffee(), name=source), imports + code
     if content is None:
-        raise ValueError("No file is uploaded yet. Press Upload, and choose a CSV, text or xlsx file.")
-    table = read_table(content, verbose=False)
-    code = f"from rvs_nb import read_table\n\ntable = read_table({name!r})\ndata = hold_out(table.X, table.y)"
+        raise ValueError(
+            "No file is uploaded yet. Press Upload, and choose a table, a zip archive or files of spectra."
+        )
+    with naming(name):
+        table = read_table(content, verbose=False, **options)
+    if table.y is None:
+        raise ValueError(
+            f"Found no class labels in {name}. Under Options, write label= and their column, or labels=prefix to take "
+            "them from the names. Or upload a file of labels with the spectra, and write labels= and its name."
+        )
+    arguments = ", ".join([repr(name), *(f"{option}={value!r}" for option, value in options.items())])
+    code = f"from rvs_nb import read_table\n\ntable = read_table({arguments})\ndata = hold_out(table.X, table.y)"
     return hold_out(table.X, table.y, name), imports + code
 
 # %% ../../nbs/display/14_exploration.ipynb #f647ae18

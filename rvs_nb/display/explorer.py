@@ -9,6 +9,7 @@ __all__ = ['Settings', 'FaultPanel', 'tabs', 'Explorer', 'starches_explorer']
 import ipywidgets as widgets
 
 from ..data.adulteration import FAULTS
+from ..data.challenge import Challenge
 from ..data.preprocessing import PREPROCESSING
 from rvs_nb.display.exploration import (
     SOURCES,
@@ -24,7 +25,7 @@ from rvs_nb.display.exploration import (
 )
 from .monitor_widget import METHODS
 from .panel import HEIGHT, Panel, latest, paragraph, picture_box, row
-from .upload import Upload
+from .upload import Upload, reading_options
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 
@@ -34,9 +35,12 @@ class Settings:
 
     def __init__(self, source: str, upload: Upload) -> None:
         wide, narrow = {"width": "210px"}, {"width": "180px"}
-        self.source = widgets.Dropdown(options=SOURCES, value=source, description="Data", layout=wide)
+        self.source = widgets.Dropdown(options=SOURCES, value=source, description="Data", layout=narrow)
         self.upload = upload
-        self.preprocessing = widgets.Dropdown(options=PREPROCESSING, description="Preprocessing", layout=wide)
+        self.options = widgets.Text(
+            description="Options", placeholder="labels=prefix", continuous_update=False, layout={"width": "160px"}
+        )
+        self.preprocessing = widgets.Dropdown(options=PREPROCESSING, description="Preprocessing", layout=narrow)
         self.method = widgets.Dropdown(options=METHODS, description="Method", layout=wide)
         self.gamma = widgets.FloatSlider(0.05, min=0, max=0.3, step=0.01, description="γ", layout={"width": "240px"})
         self.size = widgets.IntText(9, description="p, for ML subset", layout=narrow)
@@ -45,20 +49,23 @@ class Settings:
     def rows(self) -> list[widgets.HBox]:
         """The controls for the data, and those for the method."""
         return [
-            row(self.source, self.upload, self.preprocessing),
+            row(self.source, self.upload, self.options, self.preprocessing),
             row(self.method, self.gamma, self.size, self.button),
         ]
+
+    def _open(self, source: str) -> tuple[Challenge, str]:
+        return open_source(source, self.upload.name, self.upload.content, **reading_options(self.options.value))
 
     def explore(self, progress: bool) -> Exploration:
         """Fit the chosen method to the chosen data."""
         gamma = round(self.gamma.value, 2)
         selector = TBICSelector(gamma) if self.method.value == METHODS[0] else MLSubsetSelector(self.size.value, gamma)
-        data, code = open_source(self.source.value, self.upload.name, self.upload.content)
+        data, code = self._open(self.source.value)
         return Exploration(data, code, self.preprocessing.value, selector.set_params(progress=progress))
 
     def check_upload(self) -> str:
         """Read the uploaded file, choose it as the data, and say what it holds."""
-        data, _ = open_source(SOURCES[2], self.upload.name, self.upload.content)
+        data, _ = self._open(SOURCES[2])
         self.source.value = SOURCES[2]
         n_samples = len(data.X_train) + len(data.X_test)
         return f"Read {n_samples} samples of {data.X_train.shape[1]} variables from {data.name}. Press Fit."
@@ -120,6 +127,7 @@ class Explorer(Panel):
         self.children = [*self.settings.rows(), self.message, self.caption, tabs(pages)]
         self.layout.height = HEIGHT
         self.on_press(self.settings.button, self.fit)
+        self.follow([self.settings.options], self.settings.check_upload)
 
     def report(self, text: str) -> None:
         """Replace the message."""

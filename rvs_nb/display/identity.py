@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.words import listed
-from ..data.layout import key, names_identifier
+from ..reading.words import key, names_identifier
 
 # %% ../../nbs/display/21_identity.ipynb #caa04be8
 def sample_names(index: pd.Index, meta: pd.DataFrame | None) -> pd.Index:

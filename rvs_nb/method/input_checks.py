@@ -118,6 +118,17 @@ def check_labels(y: Any, index: pd.Index, allow_empty: bool = False) -> Any:
 MOST_CLASSES = 500
 
 
+def _check_not_measured(classes: Any, sizes: IntArray) -> None:
+    """Refuse labels that are text, as a file gives them, but are many numbers that seldom repeat."""
+    if len(classes) >= 10 and np.mean(sizes == 1) > 0.2:
+        numbers = pd.to_numeric(pd.Series(classes).astype(str).str.replace(",", "."), errors="coerce")
+        if numbers.notna().all() and (numbers % 1).any():
+            raise ValueError(
+                f"The labels are {len(classes)} different numbers, such as {classes[0]}, so they are a measurement, "
+                "not classes. Name another column as the label, or cut the values into ranges."
+            )
+
+
 def encode_classes(labels: Any) -> tuple[Any, IntArray]:
     """The sorted classes, and each row's position among them."""
     if (values := np.asarray(labels)).dtype.kind == "f" and (fractional := values != np.round(values)).any():
@@ -125,11 +136,12 @@ def encode_classes(labels: Any) -> tuple[Any, IntArray]:
             f"Unknown label type: continuous. A label such as {values[fractional][0]:g} is a measurement, not a class. "
             "Name another column as the label, cut the values into ranges, or make the labels text."
         )
-    if values.dtype.kind not in "biuU":  # booleans, integers and text pass this slow check anyway
-        check_classification_targets(labels)
+    if values.dtype.kind not in "biuU" and not all(isinstance(label, str) for label in values):
+        check_classification_targets(labels)  # booleans, integers and text would pass this slow check
     classes, codes, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     if len(classes) < 2:
         raise ValueError(f"y has only one class, '{classes[0]}'. Give rows of at least two classes.")
+    _check_not_measured(classes, sizes)
     if len(classes) > MOST_CLASSES:
         raise ValueError(
             f"y has {len(classes)} classes, and the limit is {MOST_CLASSES}. "

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
-from ..common.axis import axis_unit, axis_value, axis_values, spectral_axis
+from ..common.axis import axis_points, axis_unit, axis_value, axis_values, spectral_axis
 from ..common.interpolation import interpolate, rounded_matches
 from ..common.words import listed
 from .input_checks import as_pandas, check_table
@@ -28,8 +28,8 @@ def match_columns(given: pd.Index, wanted: pd.Index) -> IntArray:
     if given.equals(wanted):
         return np.arange(len(wanted))
     have, want = [str(name).strip() for name in given], [str(name).strip() for name in wanted]
-    if not set(want) <= set(have) and axis_values(wanted) is not None:
-        have, want = ([f"{axis_value(name):.9g}" for name in names] for names in (given, wanted))
+    if not set(want) <= set(have) and not set(have) <= set(want) and axis_values(wanted) is not None:
+        have, want = ([f"{point:.9g}" for point in axis_points(names)] for names in (given, wanted))
     counts, positions = Counter(have), {key: position for position, key in enumerate(have)}
     if len(set(want)) < len(want) or any(counts[key] > 1 for key in want):
         repeated = [key for key, count in (counts | Counter(want)).items() if count > 1]
@@ -62,7 +62,7 @@ def even_axis(columns: pd.Index) -> FloatArray | None:
 
 def on_axis(X: pd.DataFrame, wanted: FloatArray) -> tuple[FloatArray, str]:
     """The values of a table at the wanted points of an axis, and what was done to get them."""
-    given = np.array([axis_value(name) for name in X.columns])
+    given = axis_points(X.columns)
     columns = np.argsort(given)[: np.isfinite(given).sum()]
     if len(set(given[columns])) < len(columns):
         raise ValueError("Two columns name the same point of the axis, so they cannot be matched. Drop one.")
@@ -108,7 +108,7 @@ def match_table(X: Any, columns: pd.Index, model_name: str) -> Matched:
     if not absent.all():
         values[:, ~absent] = check_table(X.iloc[:, found[~absent]], allow_empty=True)[0]
     axis = even_axis(columns) if absent.any() else None
-    if axis is not None and any(np.isfinite(axis_value(name)) for name in X.columns):
+    if axis is not None and np.isfinite(axis_points(X.columns)).any():
         moved, note = on_axis(X, axis)
         if (gained := absent & ~np.isnan(moved).all(axis=0)).any():
             warnings.warn(note, stacklevel=4)

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['SELECT_PROGRAM', 'SPEED', 'TARGETS', 'COMPARED_WITH', 'DATA_SET_TARGETS', 'seconds', 'megabytes', 'timed_jobs',
-           'data_set_jobs', 'run_python', 'start_up_jobs', 'select_times', 'scaling_jobs', 'other_jobs', 'hardware',
-           'measure', 'data_set_seconds', 'data_set_ratios', 'against_targets']
+           'data_set_jobs', 'run_python', 'start_up_jobs', 'select_times', 'scaling_jobs', 'spectrum_folder',
+           'other_jobs', 'hardware', 'measure', 'data_set_seconds', 'data_set_ratios', 'against_targets']
 
 # %% ../../nbs/studies/10_speed.ipynb #5e873adb
 import json
@@ -163,12 +163,23 @@ def scaling_jobs() -> dict[str, Callable[[], Any]]:
     return jobs
 
 
+def spectrum_folder(folder: Path, n: int) -> Path:
+    """A new folder with `n` files, each a synthetic spectrum of 580 points."""
+    folder.mkdir()
+    spectra = starch_spectra(np.arange(n) % 4 + 1, np.random.default_rng(0)).iloc[:, ::5]
+    for i in range(n):
+        spectra.iloc[i].to_csv(folder / f"s{i}.csv", header=False, float_format="%.6f")
+    return folder
+
+
 def other_jobs(folder: Path) -> dict[str, Callable[[], Any]]:
-    """A γ grid on one and two workers, and a large file through two readers."""
+    """A γ grid on one and two workers, a large file through two readers, and two folders."""
     grid = partial(monitor_gamma, TBICSelector(progress=False), *load_data_set("meat")[:2], np.linspace(0, 0.25, 26))
     labels, file = np.arange(2150) % 4 + 1, folder / "synthetic.csv"
     starch_spectra(labels, np.random.default_rng(0)).assign(label=labels).to_csv(file, float_format="%.6f")
     readers = {"pandas.read_csv": partial(pd.read_csv, file), "read_table": partial(read_table, file, verbose=False)}
+    for n in (200, 2000):
+        readers[f"read_table, {n} files"] = partial(read_table, spectrum_folder(folder / str(n), n), verbose=False)
     return {"γ grid, 1 worker": partial(grid, n_jobs=1), "γ grid, 2 workers": partial(grid, n_jobs=2), **readers}
 
 # %% ../../nbs/studies/10_speed.ipynb #3572d64f
@@ -218,6 +229,7 @@ TARGETS = {  # job: (what it is compared with, the largest ratio allowed)
     },
     "γ grid, 2 workers": ("γ grid, 1 worker", 1 / 1.6),
     "read_table": ("pandas.read_csv", 2),
+    "read_table, 2000 files": ("read_table, 200 files", 12),
     "monitor_gamma, experiment": ("TBIC, experiment", 6),
     "monitor_gamma, meat": ("TBIC, meat", 6),
     "rvs-nb select, less drawing": ("one fit to the meat file", 8),
