@@ -267,3 +267,66 @@ def test_pairs_on_slightly_different_axes_are_interpolated():
     text = "nm,a,nm,b\n" + "\n".join(f"{x},{x / 100},{x + 0.3},{(x + 0.3) / 100}" for x in axis)
     with pytest.warns(UserWarning, match="interpolated"):
         np.testing.assert_allclose(read(text).X, [axis[1:] / 100] * 2)
+
+
+AXIS = np.arange(400.5, 460, 2)
+A, B = np.random.default_rng(0).uniform(1, 9, (2, len(AXIS))).round(2)
+
+
+def lines(*columns):
+    return "".join(",".join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
+
+
+def line(*cells):
+    return ",".join(map(str, cells)) + "\n"
+
+
+PIXELS, BOTH = range(len(AXIS)), [A, B]
+STACKED = lines(["a"] * 30 + ["b"] * 30, [*AXIS, *AXIS], [*A, *B])
+OTHER_EXPORTS = {
+    "channels in the titles": ("YUNITS,CD[mdeg]\nY2UNITS,HT[V]\nXYDATA\n" + lines(AXIS, A, B), {}, [A]),
+    "a second axis": ("nm,Energy (eV),a,b\n" + lines(AXIS, 1240 / AXIS, A, B), {}, BOTH),
+    "bandwidths": ("Band,Wavelength,FWHM,a,b\n" + lines(PIXELS, AXIS, B + 1, A, B), {}, BOTH),
+    "a shift called wavenumber": (
+        "Pixel,Wavelength,Wavenumber,Processed\n" + lines(PIXELS, 785 + AXIS / 9, AXIS, A),
+        {},
+        [A],
+    ),
+    "a counter and no header": (lines(PIXELS, AXIS, A), {}, [A]),
+    "a column by its number": (lines(AXIS, A, B), {"channel": "3"}, [B]),
+    "the axis last": ("a,b,Wavelength\n" + lines(A, B, AXIS), {}, BOTH),
+    "an unknown unit": ("Wavelength,a,b\nnm,Jy,Jy\n" + lines(AXIS, A, B), {}, BOTH),
+    "a padded corner": (line(0, 0, *AXIS) + line(-10, 3, *A) + line(-10, 4, *B), {}, BOTH),
+    "a row of pixels": (line("pixel", *PIXELS) + line("id", *AXIS) + line("a", *A) + line("b", *B), {}, BOTH),
+    "the axis in every other row": (line("a_x", *AXIS) + line("a", *A) + line("b_x", *AXIS) + line("b", *B), {}, BOTH),
+    "peaks after the spectrum": ("nm,Abs\n" + lines(AXIS, A) + "\nPeaks\n410.5,3.2\n", {}, [A]),
+    "a long table with rounding": (
+        "id,nm,abs\n" + lines(["a"] * 30 + ["b"] * 30, [*AXIS, *AXIS + 1e-4], [*A, *B]),
+        {},
+        BOTH,
+    ),
+    "a long table with pixels": (
+        "Frame,Column,Wavelength,Intensity\n" + lines([1] * 30 + [2] * 30, [*PIXELS] * 2, [*AXIS] * 2, [*A, *B]),
+        {},
+        BOTH,
+    ),
+    "a long table of channels": (
+        "channel,nm,value\n" + STACKED.replace("a", "Abs").replace("b,", "%T,"),
+        {"channel": "%T"},
+        [B],
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore:Left out", "ignore:Only lines")
+@pytest.mark.parametrize("name", OTHER_EXPORTS)
+def test_other_exports(name):
+    text, options, expected = OTHER_EXPORTS[name]
+    table = read(text, **options)
+    np.testing.assert_allclose(table.X, expected)
+    assert table.axis.tolist() == AXIS.tolist() and table.y is None
+
+
+def test_classes_in_merged_cells():
+    table = read("class,oak,,,elm,,\nnm,a,b,c,d,e,f\n" + lines(AXIS, A, B, A, B, A, B))
+    assert table.y.tolist() == ["oak"] * 3 + ["elm"] * 3

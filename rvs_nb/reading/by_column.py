@@ -6,6 +6,7 @@
 __all__ = ['parts_by_column']
 
 # %% ../../nbs/reading/17_by_column.ipynb #ddcb0da9
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +17,7 @@ import pandas as pd
 from ..common.axis import axis_points, axis_value, spectral_axis
 from .body import check_length
 from .by_row import is_damaged_point
-from .channels import ALL, are_channels, choose_channel, matching_channels
+from .channels import ALL, are_channels, choose_channel, matching_channels, names_spread
 from .head import Head, filled_width
 from .numbers import block_values, read_block, without_thousands
 from .one_axis import axes_differ, on_one_axis
@@ -34,28 +35,51 @@ def _axis_of_each(columns: Sequence[int], j: int, further: Sequence[int]) -> dic
     for k in columns:
         if k not in axes:
             owners[k] = axis
-        elif owners and owners[max(owners)] == axis:
+        elif owners:
             axis = k
+    if len(used := set(owners.values())) > 1 and (idle := sorted(axes - used)):
+        raise ValueError(
+            f"The axis in column {idle[0] + 1} has no spectrum beside it. Add the spectrum, or remove that axis."
+        )
     return owners
 
 
-def _channel(head: Head, j: int, top: int, block: pd.DataFrame, settings: Settings) -> tuple[list[int], int | None]:
-    """Which columns of this block to read, and the header row that names their channel, if there is one."""
+def _channel_rows(head: Head, j: int, top: int, columns: list[int], claimed: frozenset[str]) -> dict[int, list[str]]:
+    """The names that each header row gives to these columns. Under −1 are those that the titles give."""
+    free = [i for i in range(top) if not names_label(head.rows[i][j]) and key(head.rows[i][j]) not in claimed]
+    stated = re.findall(r"(?m)^Y\d?UNITS\W(.+?)[\s,;]*$", "\n".join(head.lines_above(top)))
+    if len(stated) == len(columns) > 1:
+        return {-1: stated}
+    return {i: [head.rows[i][k] for k in columns] for i in free} or {-1: [str(k + 1) for k in columns]}
+
+
+def _channel(
+    head: Head, j: int, top: int, block: pd.DataFrame, settings: Settings
+) -> tuple[list[int], int | None, str]:
+    """Which columns of this block to read, the header row that names their one channel if any does, and its name."""
     columns = block.columns.tolist()
-    rows = {i: [head.rows[i][k] for k in columns] for i in range(top) if not names_label(head.rows[i][j])}
-    rows = {i: cells for i, cells in rows.items() if key(head.rows[i][j]) not in settings.claimed}
     if settings.channel == ALL:
-        return columns, None
-    named = [i for i, cells in rows.items() if are_channels(cells)]
+        return columns, None, ""
+    rows = _channel_rows(head, j, top, columns, settings.claimed)
+    named = [i for i, cells in rows.items() if are_channels(cells) or (i == -1 and is_wordy(cells))]
     if settings.channel is not None and len(columns) > 1:
         named = [i for i, cells in rows.items() if matching_channels(cells, settings.channel)] or named
         if not named:
             raise ValueError(f"channel={settings.channel!r} heads no column. Check its spelling, or leave it out.")
     if not named:
-        return columns, None
+        spreads = {cell for cells in rows.values() for cell in set(cells) if cell[:1].isalpha() and names_spread(cell)}
+        return (
+            [k for n, k in enumerate(columns) if not any(cells[n] in spreads for cells in rows.values())] or columns,
+            None,
+            "",
+        )
+    names = dict(zip(columns, rows[named[0]], strict=True))
     if settings.channel is None:
         columns = [k for k in columns if block[k].nunique() > 1] or columns
-    return [columns[k] for k in choose_channel([head.rows[named[0]][k] for k in columns], settings.channel)], named[0]
+    columns = [columns[n] for n in choose_channel([names[k] for k in columns], settings.channel)]
+    return (
+        (columns, named[0], names[columns[0]].strip()) if len({names[k] for k in columns}) == 1 else (columns, None, "")
+    )
 
 # %% ../../nbs/reading/17_by_column.ipynb #abe0a2aa
 def _fields(rows: dict[int, list[str]], owners: dict[int, int]) -> list[Field]:
@@ -70,8 +94,21 @@ def _fields(rows: dict[int, list[str]], owners: dict[int, int]) -> list[Field]:
                 fields.append(Field("", over_axes, places))
             heading = heading if len(set(over_axes)) == 1 and heading != cells[0].strip() else ""
         if "".join(cells).strip() or len(set(axes)) == 1:
-            fields.append(Field(heading, cells, places))
+            fields.append(
+                Field(heading if heading or all(field.name for field in fields) else f"row {number}", cells, places)
+            )
     return fields
+
+
+def _merged_classes(grid: Grid, head: Head, j: int) -> dict[int, list[str]]:
+    """The last title, with its gaps filled, if it is a row of classes in merged cells."""
+    number = max((number for number in grid.lines if number < head.numbers[0]), default=None)
+    row: list[str] = (grid.cells(number) if number else []) + [""] * len(head.rows[0])
+    if number is None or not (names_label(row[j]) and row[j + 1].strip()) or sum(map(bool, row)) < 3:
+        return {}
+    for k in range(j + 2, len(row)):
+        row[k] = row[k].strip() or row[k - 1]
+    return {number: row}
 
 
 def _names_among_titles(grid: Grid, head: Head, owners: dict[int, int]) -> dict[int, list[str]]:
@@ -127,55 +164,56 @@ def _bare_matrix(grid: Grid, head: Head, settings: Settings) -> Parts:
     return Parts(values.T, [f"x{i + 1}" for i in range(len(numbers))], notes=["a sample a column, no header or axis"])
 
 
+def _width(head: Head, j: int, top: int, is_ragged: bool, sep: str) -> int:
+    """The width of the table. A heading beyond the values counts, unless it is that of an unused channel."""
+    width = Counter(filled_width(row) for row in head.rows[top:]).most_common(1)[0][0]
+    width = max(width, filled_width(head.rows[top])) if is_ragged else width
+    if sep == " " or width <= j + 2 or any(are_channels(row[j + 1 : width]) for row in head.rows[:top]):
+        return width
+    return max([width] + [filled_width(row) for row in head.rows[:top]])
+
+
+def _block(grid: Grid, head: Head, j: int, top: int, settings: Settings) -> tuple[pd.DataFrame, dict[int, int], str]:
+    """The rows below the header, the axis of each column of values, and the decimal mark."""
+    further = further_axes(head, j, top)
+    width = _width(head, j, top, bool(further), grid.sep)
+    blank = [k for k in range(j + 1, width) if not head.rows[top][k].strip() and not any(head.column(k))]
+    if not (filled := sorted(set(range(j + 1, width)) - {*blank, *further})) or not head.cells(top, j):
+        raise ValueError("The file has only one column. Check the file, or set sep= or samples=.")
+    numbers = [number for number in grid.lines if number >= head.numbers[top]]
+    mark, text = settings.decimal or head.decimal(top, filled, grid.sep), [*range(j + 1), *blank, *further]
+    block = read_block(_padded(grid, numbers, width) if further else grid, numbers, width, text, mark)
+    used = [k for k in range(j + 1, width) if k not in blank or "".join(block[k]).strip()]
+    return block, _axis_of_each(used, j, further), mark
+
+# %% ../../nbs/reading/17_by_column.ipynb #8d2822d6
 def parts_by_column(grid: Grid, head: Head, settings: Settings) -> Parts:
     """Take apart a table with a sample a column."""
     j = axis_column(head)
     headings = head.column(j)
     if settings.header == NO_HEADER and not is_wordy(headings) and not is_mostly_steady(points_down(head, j)):
         return _bare_matrix(grid, head, settings)
-    top = max([header_rows(head, j)] + [i + 1 for i, name in enumerate(headings[:-1]) if key(name) in settings.claimed])
-    top = 0 if settings.header == NO_HEADER else top
-    further = further_axes(head, j, top)
-    width = Counter(filled_width(row) for row in head.rows[top:]).most_common(1)[0][0]
-    width = max(width, filled_width(head.rows[top])) if further else width
-    if grid.sep != " " and width > j + 2 and not any(are_channels(row[j + 1 : width]) for row in head.rows[:top]):
-        width = max([width] + [filled_width(row) for row in head.rows[:top]])
-    blank = [k for k in range(j + 1, width) if not head.rows[top][k].strip() and not any(head.column(k))]
-    if not (filled := sorted(set(range(j + 1, width)) - {*blank, *further})) or not head.cells(top, j):
-        raise ValueError("The file has only one column. Check the file, or set sep= or samples=.")
-
-    numbers = [number for number in grid.lines if number >= head.numbers[top]]
-    mark = settings.decimal or head.decimal(top, filled, grid.sep)
-    text = [*range(j + 1), *blank, *further]
-    block = read_block(_padded(grid, numbers, width) if further else grid, numbers, width, text, mark)
-    owners = _axis_of_each([k for k in range(j + 1, width) if k not in blank or "".join(block[k]).strip()], j, further)
-    columns, channel_row = _channel(head, j, top, block[list(owners)], settings)
+    claimed_rows = [i + 1 for i, name in enumerate(headings[:-1]) if key(name) in settings.claimed]
+    top = 0 if settings.header == NO_HEADER else max([header_rows(head, j), *claimed_rows])
+    block, owners, mark = _block(grid, head, j, top, settings)
+    columns, channel_row, channel = _channel(head, j, top, block[list(owners)], settings)
     owners, is_paired = {k: owners[k] for k in columns}, len(set(owners.values())) > 1
-    parts = (
-        _on_own_axes(block, owners, mark, head, settings)
-        if is_paired
-        else _on_axis(block, j, columns, mark, head, settings)
-    )
-    if (
-        top > 0
-        and key(headings[top - 1]) not in settings.claimed
-        and is_damaged_point(headings[top - 1], parts.names, head.cells(top - 1, j))
-    ):
+    if is_paired:
+        parts, titles = _on_own_axes(block, owners, mark, head, settings), _names_among_titles(grid, head, owners)
+    else:
+        parts, titles = _on_axis(block, j, columns, mark, head, settings), _merged_classes(grid, head, j)
+    if top > max(claimed_rows, default=0) and is_damaged_point(headings[top - 1], parts.names, head.cells(top - 1, j)):
         raise ValueError(
             f"Row {head.numbers[top - 1]}, column {j + 1} is not a point on the axis. Correct it, or set meta=."
         )
-    check_length(head.titles + [" ".join(row) for row in head.rows[:top]], len(numbers))
+    check_length(head.lines_above(top), len(block))
 
-    is_one_channel = channel_row is not None and len({head.rows[channel_row][k] for k in columns}) == 1
-    rows = {head.numbers[i]: head.rows[i] for i in range(top) if not (is_one_channel and i == channel_row)}
-    parts.fields = _fields((_names_among_titles(grid, head, owners) if is_paired else {}) | rows, owners)
+    rows = {head.numbers[i]: head.rows[i] for i in range(top) if channel_row not in (i, -1)}
+    parts.fields = _fields(titles | rows, owners)
     parts.unit = stated_axis_unit(parts.names, headings[:top], head.titles)
-    parts.quantity = quantity_in_titles(head.titles + [" ".join(row) for row in head.rows[:top]])
+    parts.quantity = quantity_of(channel) or quantity_in_titles(head.lines_above(top))
     parts.notes = ["a sample a column", *["each after an axis of its own"] * is_paired, *parts.notes]
-    if further and not is_paired and top:
-        parts.notes.append(f"axis {next(filter(names_axis, headings[:top]), headings[top - 1])!r}")
-    if channel_row is not None and is_one_channel:
-        channel = head.rows[channel_row][columns[0]].strip()
-        parts.notes.append(f"channel {channel!r}")
-        parts.quantity = quantity_of(channel) or parts.quantity
+    if j > 0 and (heading := next(filter(names_axis, headings[:top]), None)):
+        parts.notes.append(f"axis {heading!r}")
+    parts.notes += [f"channel {channel!r}"] * bool(channel)
     return parts

@@ -8,11 +8,15 @@ __all__ = ['is_damaged_point', 'variable_columns', 'parts_by_row']
 # %% ../../nbs/reading/16_by_row.ipynb #ec94a476
 import math
 import re
+import warnings
 from collections.abc import Collection, Sequence
+from itertools import compress
 
 import numpy as np
 
+from ..common.arrays import BoolArray, FloatArray
 from ..common.axis import axis_points, axis_value, spectral_axis
+from ..common.words import counted_noun
 from .head import Head, filled_width, find_header, first_row_is_sample
 from .numbers import block_values, read_block, to_number, without_thousands
 from .parts import NO_HEADER, Field, Parts, Settings, average_repeats
@@ -62,7 +66,8 @@ def _grid_columns(head: Head, names: Sequence[str], start: int) -> list[int]:
 def _with_coordinates(head: Head, names: list[str]) -> list[str]:
     n_unnamed = next((j for j, name in enumerate(names) if name), 0)
     are_numbers = all(is_number(cell) for j in range(n_unnamed) for cell in head.column(j)[-3:][1:])
-    if n_unnamed in (2, 3) and are_numbers and np.isfinite(axis_value(names[n_unnamed])):
+    is_grid = n_unnamed == 2 or (n_unnamed == 3 and repeats(head.column(2, 1)))
+    if is_grid and are_numbers and np.isfinite(axis_value(names[n_unnamed])):
         return [*"xyz"[:n_unnamed], *names[n_unnamed:]]
     return names
 
@@ -104,6 +109,17 @@ def _body_start(head: Head, top: int) -> int:
     return start
 
 
+def _without_rows(values: FloatArray, fields: list[Field], is_axis: BoolArray) -> tuple[FloatArray, list[Field]]:
+    """The values and fields without the rows that only repeat the axis."""
+    if is_axis.all():
+        raise ValueError("Every row repeats the axis, so there is no sample. Check the file.")
+    warnings.warn(f"Left out {counted_noun(is_axis.sum(), 'row')} with the same numbers as the axis.", stacklevel=2)
+    kept = [
+        Field(field.name, [*compress(field.cells, ~is_axis)], [*compress(field.places, ~is_axis)]) for field in fields
+    ]
+    return values[~is_axis], kept
+
+
 def _headed_parts(grid: Grid, head: Head, top: int, settings: Settings) -> Parts:
     names = without_thousands([name.strip() for name in head.rows[top]], head.shown_decimal)
     names, start = (
@@ -131,6 +147,9 @@ def _headed_parts(grid: Grid, head: Head, top: int, settings: Settings) -> Parts
     values, variables = average_repeats(
         values, variables, [f"row {head.numbers[top]}, column {j + 1}" for j in columns]
     )
+    is_axis = np.asarray(np.isclose(values[:, :20], axis_points(variables)[:20], rtol=1e-4).all(axis=1))
+    if is_axis.any() and len(variables) > 2 and spectral_axis(variables) is not None:
+        values, fields = _without_rows(values, fields, is_axis)
     headings = [names[j] for j in text if names[j] not in coordinates_among(names[k] for k in text[:10])]
     skipped = [f"line {number} skipped" for number in head.numbers[top + 1 : start]]
     notes = [f"a sample a row, header on line {head.numbers[top]}", *skipped]

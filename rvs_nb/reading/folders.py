@@ -65,7 +65,7 @@ def _check_tables(spectra: Sequence[Parts], names: Sequence[str]) -> None:
         if len(parts.values) > 1 and is_table and (has_singles or not parts.fields):
             raise ValueError(
                 f"{name!r} is not two columns, an axis and its values, but holds {len(parts.values)} spectra. "
-                "Move it out of the folder, or choose one of its columns with channel=."
+                "Move it out of the folder, or choose a column by its name or number, as in channel='2'."
             )
 
 

@@ -23,7 +23,9 @@ from rvs_nb.reading.words import (
     is_number,
     is_steady,
     is_wordy,
+    key,
     names_axis,
+    names_counter,
     names_identifier,
     names_label,
     repeats,
@@ -47,6 +49,10 @@ class Head:
     def column(self, j: int, start: int = 0) -> list[str]:
         """The cells of column `j`, from row `start` on."""
         return [row[j].strip() for row in self.rows[start:]]
+
+    def lines_above(self, top: int) -> list[str]:
+        """The titles, and the beginnings of the rows before row `top`, as text."""
+        return self.titles + [" ".join(row[:6]) for row in self.rows[:top]]
 
     def decimal(self, start: int, columns: Sequence[int], sep: str) -> str:
         """The decimal mark of these columns, from row `start` on."""
@@ -83,6 +89,28 @@ def _first_candidate(grid: Grid) -> int:
     return above[-100] if len(above) > 100 else 0
 
 # %% ../../nbs/reading/11_head.ipynb #181395d8
+def _padded_corner(header: list[str], body: list[str]) -> int:
+    """How many cells of 0 or NaN stand before an even axis to which they do not belong."""
+    n = len(list(takewhile(lambda cell: key(cell) == "nan" or axis_value(cell) == 0, header[:4])))
+    axis = [cell for cell in header[n : n + 20] if cell.strip()]
+    if not (0 < n < 4 and len(axis) >= 5 and is_steady(axis, 1.5)) or is_steady(body[n : n + 20], 1.5):
+        return 0
+    return n * (abs(axis_value(axis[0])) > 3 * abs(axis_value(axis[1]) - axis_value(axis[0])))
+
+
+def _numbers_pixels(row: list[str], following: list[str]) -> bool:
+    """Whether this row counts the pixels, above the real header."""
+    is_named = any(map(names_counter, row[:6])) or any(map(names_label, following[:6]))
+    counts = [cell.strip() for cell in row[-5:]]
+    return (
+        is_named
+        and all(map(str.isdigit, counts))
+        and is_steady(counts, 1)
+        and is_steady(following[-5:], 1.5)
+        and abs(axis_value(following[-1])) > len(row)
+    )
+
+
 def _aligned(header: list[str], rows: list[list[str]], body: list[str]) -> list[str]:
     firsts, width = [row[0].strip() for row in rows], filled_width(body)
     row_names = len(set(firsts)) == len(firsts) and (
@@ -90,6 +118,8 @@ def _aligned(header: list[str], rows: list[list[str]], body: list[str]) -> list[
     )
     if filled_width(header) == width - 1 and len(header) == len(body) - 1 and row_names and not names_axis(header[0]):
         return ["", *header]
+    if n_padded := _padded_corner(header, body):
+        return [""] * n_padded + header[n_padded:]
     headings = [cell for cell in header if cell.strip()]
     is_spaced = len(headings) == width == sum(bool(cell.strip()) for cell in body) < filled_width(header)
     return headings if is_spaced and not any(map(is_number, headings)) else header
@@ -126,6 +156,12 @@ def read_head(grid: Grid, settings: Settings) -> Head:
     width = Counter(map(filled_width, numeric[::-1][: max(3, len(numeric) // 2)])).most_common(1)[0][0]
     body = next(row for row in reversed(rows) if filled_width(row) == width)
     start = 0 if settings.header else len(list(takewhile(lambda row: _is_title(row, body, grid.sep), rows)))
+    start += (
+        settings.header is None
+        and len(rows) > start + 2
+        and len(body) > 6
+        and _numbers_pixels(*rows[start : start + 2])
+    )
     kept = [i for i in range(start, len(rows)) if not (_is_marker(rows[i]) and i < min(start + 10, len(rows) - 1))]
     if len(kept) < 2 and not (kept and settings.header == 0):
         raise ValueError(

@@ -59,13 +59,10 @@ def _written_out(table: str, allowance: Allowance) -> str:
 
 def _decoded(records: dict[str, str], allowance: Allowance) -> dict[str, Any]:
     form, _, table = (records.get("XYDATA") or records["XYPOINTS"]).partition("\n")
-    is_even = "++" in form
+    if is_even := "++" in form:
+        table = _written_out(table, allowance).replace(",", " ")
     lines = [f"##{label}={records[label]}" for label in _NEEDED if records.get(label)]
-    lines += (
-        ["##XYDATA=(X++(Y..Y))", *_written_out(table, allowance).split("\n")]
-        if is_even
-        else ["##XYDATA=(XY..XY)", *table.split("\n")]
-    )
+    lines += ["##XYDATA=(X++(Y..Y))" if is_even else "##XYDATA=(XY..XY)", *table.split("\n")]
     if (stated := records.get("NPOINTS", "0")).isdecimal():
         allowance.spend(8 * int(stated[:18]))
     with library_reading("JCAMP-DX") as printed:

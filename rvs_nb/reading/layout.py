@@ -6,24 +6,59 @@
 __all__ = ['take_apart']
 
 # %% ../../nbs/reading/19_layout.ipynb #6d3cb3d4
-from .body import body_span, without_footer, without_uncalibrated
+import warnings
+from dataclasses import replace
+
+from .body import body_span, main_run, without_footer, without_uncalibrated
 from .by_column import parts_by_column
 from .by_row import parts_by_row
-from .head import read_head
+from .channels import rows_of_one_channel
+from .head import Head, filled_width, read_head
 from .long_tables import long_parts
 from .orientation import find_orientation
 from .parts import Parts, Settings
 from .quantities import without_units
-from .text import Grid
+from .text import Grid, join
+from .words import is_steady, is_wordy, names_axis, names_counter, names_label
 
 # %% ../../nbs/reading/19_layout.ipynb #781d3b54
-def take_apart(grid: Grid, settings: Settings) -> Parts:
-    """The parts of a grid."""
+def _with_axis_first(grid: Grid, head: Head) -> Grid | None:
+    """The grid with its last column moved to the front, if that is the only axis."""
+    names = head.rows[0][: filled_width(head.rows[0])]
+    headed = [j for j, name in enumerate(names) if names_axis(name)]
+    if headed != [len(names) - 1] or len(head.rows) < 6 or not is_steady(head.column(headed[0], 1), 3):
+        return None
+    if len(names) < 2 or any(is_wordy(head.column(j, 1)) or names_label(names[j]) for j in range(headed[0])):
+        return None
+    if names_counter(names[0]) or not is_wordy(names):
+        return None
+    rows = {number: grid.cells(number) for number in grid.lines if number >= head.numbers[0]}
+    lines = {number: join(row[headed[0] :][:1] + row[: headed[0]], grid.sep) for number, row in rows.items()}
+    return replace(grid, lines=lines, notes=[*grid.notes, "the last column is the axis"])
+
+
+def _parts(grid: Grid, settings: Settings) -> Parts:
     if span := body_span(grid):
         grid = without_uncalibrated(without_footer(grid, *span), span[0])
     head, is_open = read_head(grid, settings), settings.samples == "auto"
+    if settings.samples != "rows" and (turned := _with_axis_first(grid, head)):
+        grid, head = turned, read_head(turned, settings)
     if not (is_open and (parts := long_parts(grid, head, settings))):
         samples = find_orientation(head, settings.claimed) if is_open else settings.samples
         parts = (parts_by_row if samples == "rows" else parts_by_column)(grid, head, settings)
     parts.notes += grid.notes
-    return without_units(parts, settings.claimed)
+    return without_units(rows_of_one_channel(parts, settings), settings.claimed)
+
+
+def take_apart(grid: Grid, settings: Settings) -> Parts:
+    """The parts of a grid."""
+    try:
+        return _parts(grid, settings)
+    except ValueError:
+        if settings.header or (main := main_run(grid)) is None:
+            raise
+    parts = _parts(main, settings)
+    warnings.warn(
+        f"Only lines {min(main.lines)} to {max(main.lines)} were read, and not the other, shorter tables.", stacklevel=2
+    )
+    return parts

@@ -7,6 +7,7 @@ __all__ = ['matlab_parts']
 
 # %% ../../nbs/reading/23_matlab.ipynb #e4d18919
 import pickle
+import re
 import struct
 import subprocess
 import sys
@@ -21,7 +22,7 @@ from .bytes import PIECE
 from .libraries import damaged
 from .limits import Allowance
 from .parts import Field, Parts, Settings, array_parts
-from .words import is_steady, key, names_identifier, stated_axis_unit
+from .words import is_steady, key, names_identifier, repeats, stated_axis_unit
 
 # %% ../../nbs/reading/23_matlab.ipynb #d7341ba6
 _HEADER_SIZE, _PACKED = 128, 15
@@ -131,6 +132,10 @@ def matlab_parts(data: bytes, settings: Settings) -> Parts:
     if not axes and _leads_with_axis(matrix):
         axes, matrix = {"": _as_text(matrix[0])}, matrix[1:]
     fields = [Field(name, cells) for name, cells in vectors.items() if len(cells) == len(matrix) and name not in axes]
+    for field in fields:
+        field.is_declared_label = bool(re.fullmatch(r"y_?(?:cal|train|test|val|new)?", key(field.name))) and repeats(
+            field.cells
+        )
     if axes:
         heading, points = next(iter(axes.items()))
         parts = array_parts(

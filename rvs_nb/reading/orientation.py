@@ -27,6 +27,7 @@ from rvs_nb.reading.words import (
     names_label,
     names_time_or_place,
     repeats,
+    stated_axis_unit,
 )
 
 # %% ../../nbs/reading/12_orientation.ipynb #2b9532c2
@@ -48,7 +49,24 @@ def axis_column(head: Head) -> int:
         ):
             leading.append(j)
     shifts = [j for j in leading if any("shift" in key(cell) for cell in head.column(j)[:30])]
-    return (shifts or leading or [first])[0]
+    if len(leading) > 1 and not shifts:
+        units = {stated_axis_unit([], head.column(j)[:30]): j for j in leading}
+        product = np.prod([axis_value(head.rows[-1][j]) for j in leading[:2]])
+        shifts = [units["cm⁻¹"]] if "cm⁻¹" in units and not np.isclose(product, [1e4, 1e7], rtol=0.01).any() else []
+    return (shifts or leading or [first + _follows_counter(head, first)])[0]
+
+
+def _follows_counter(head: Head, j: int) -> bool:
+    """Whether column `j` only counts the rows, and the next is an axis with no heading, or just an X."""
+    counts, start = head.column(j)[-8:], int(not is_number(head.rows[0][j]))
+    if len(head.rows) < 8 or j + 2 >= filled_width(head.rows[-1]) or (start and key(head.rows[0][j + 1]) != "x"):
+        return False
+    is_counter = (
+        all(map(str.isdigit, counts)) and int(counts[-1]) - int(counts[0]) == 7 and head.column(j)[start] in ("0", "1")
+    )
+    return (
+        is_counter and is_steady(points := points_down(head, j + 1, start), 1.5) and spectral_axis(points) is not None
+    )
 
 
 def header_rows(head: Head, j: int) -> int:
@@ -166,6 +184,8 @@ def find_orientation(head: Head, claimed: Collection[str] = ()) -> str:
     if top > 0 and coordinates_among(head.rows[top - 1][:6]) and spells_axis(head, top - 1):
         return "rows"
     if (is_axis and any(map(names_axis, head.column(j)[:top]))) or _is_one_spectrum(head, j, top, claimed):
+        return "columns"
+    if j > 0 and is_axis and _follows_counter(head, j - 1):
         return "columns"
     if is_axis and is_mostly_steady(points) and _has_axis_before_each(head, j, top):
         return "columns"

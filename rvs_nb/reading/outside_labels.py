@@ -25,7 +25,11 @@ from .words import key, names_axis, names_identifier, names_label, repeats
 # %% ../../nbs/reading/27_outside_labels.ipynb #984d08e1
 def bare_name(name: str) -> str:
     """A name without the folders and the extension of a file."""
-    return re.sub(r"(?:\.(?:[A-Za-z]\w{0,4}|\d))?(?:\.gz)?(?: #\d+)?$", "", re.split(r"[/\\]", name.strip())[-1])
+    return re.sub(
+        r"(?i)(?:\.(?:\d|asd|sp[ac]?|wdf|raw8))?(?:\.(?:[a-z]\w{0,4}|\d))?(?:\.gz)?(?: #\d+)?$",
+        "",
+        re.split(r"[/\\]", name.strip())[-1],
+    )
 
 
 def _parts_of(name: str) -> list[str]:

@@ -26,10 +26,13 @@ _QUANTITIES = {
     "transmittance": r"t|trans|transm?i(?:ttance|ssion)",
     "reflectance": r"r|refl|reflect(?:ance|ion|ivity)?",
     "log(1/R)": r"log 1 r",
-    "Kubelka-Munk units": r"k ?m|kubelka.*",
+    "Kubelka-Munk units": r"k ?m|f r|kubelka.*",
     "counts": r"(?:ccd |adc )?(?:counts?|cts|cnt)|adu",
+    "milli-absorbance": r"mau|mabs",
+    "ellipticity": r"cd|mdeg",
+    "fluorescence": r"rfu",
     "counts per second": r"cps|(?:counts?|cts|cnt) (?:per )?s(?:ec|econd)?",
-    INDEFINITE: r"a ?u|arb|arbitrary|(?:raman |relative )?intensity|int|signal|y(?: ?axis)?|values?|unitless|m?v",
+    INDEFINITE: r"a ?u|arb|arbitrary|(?:raman |rel |relative )?int(?:ensity)?|signal|y(?: ?axis)?|values?|unitless|m?v",
 }
 
 
@@ -59,7 +62,8 @@ def quantity_after_name(cell: str) -> str | None:
 
 def quantity_in_titles(titles: Sequence[str]) -> str | None:
     """The quantity that the lines above a table state."""
-    stated = re.search(r"(?im)^#*(?:y[ _]?units?|ordinate(?: mode)?|y mode)[\s=:,;]+(.+)", "\n".join(titles))
+    heading = r"^#*(?:y[ _]?units?|ordinate(?: mode)?|y mode|AxisUnit\[0\])[\s=:,;]+|^#GR\s*\n.*\n"
+    stated = re.search(f"(?:{heading})(.+)", "\n".join(titles), re.IGNORECASE | re.MULTILINE)
     return quantity_of(stated[1]) or None if stated else None
 
 # %% ../../nbs/reading/13_quantities.ipynb #d92c523e
@@ -93,15 +97,17 @@ def warn_of_two_scales(values: FloatArray, names: Sequence[str]) -> None:
         )
 
 # %% ../../nbs/reading/13_quantities.ipynb #9413baf5
-def is_units(field: Field, is_first: bool) -> bool:
+def is_units(field: Field, above: Field | None, is_paired: bool) -> bool:
     """Whether a field gives the unit of each spectrum."""
     cells = {cell.strip() for cell in field.cells} - {""}
     if not cells or names_label(field.name):
         return False
     beside_axis = len(cells) == 1 and names_axis(field.name)
     beside_unit = beside_axis and not re.search("wave|shift", key(field.name))
-    if beside_unit and not is_first and re.search(r"[/%^·]|\w\.\w", min(cells)):
-        return True
+    if beside_axis and above is not None and len(field.cells) > 1:
+        is_second_heading = (beside_unit and names_axis(above.name)) or (not above.name and above.is_text and is_paired)
+        if is_second_heading or (beside_unit and re.search(r"[/%^·]|\w\.\w", min(cells))):
+            return True
     may_be_letter = (
         beside_unit or (beside_axis and len(field.cells) == 1) or cells == {"y"} or "unit" in key(field.name)
     )
@@ -112,9 +118,9 @@ def is_units(field: Field, is_first: bool) -> bool:
 
 def without_units(parts: Parts, claimed: Collection[str]) -> Parts:
     """The parts without any field of units, after a check that those agree."""
-    units = [
-        field for i, field in enumerate(parts.fields) if key(field.name) not in claimed and is_units(field, i == 0)
-    ]
+    is_paired = "each after an axis of its own" in parts.notes
+    pairs = zip(parts.fields, [None, *parts.fields], strict=False)
+    units = [field for field, above in pairs if key(field.name) not in claimed and is_units(field, above, is_paired)]
     fields = [field for field in parts.fields if not any(field is unit for unit in units)]
     samples, quantity = [f"sample {i + 1}" for i in range(len(parts.values))], parts.quantity
     for field in units:

@@ -83,7 +83,7 @@ def names_identifier(name: str) -> bool:
 # %% ../../nbs/reading/02_words.ipynb #afa2721f
 _AXIS = re.compile(
     r"wave[ _]?(?:number|length)|raman[ _]?shift|chemical[ _]?shift|xunits|axisunit"
-    r"|^#?\s*(?:wn|wl|wvl|wave|lambda|frequency|x[ _-]?axis|m/z)(?![a-z])",
+    r"|^#?\s*(?:wn|wl|wvl|wave|lambda|frequency|x[ _-]?axis|m/z|(?:(?:photon )?energy\W*)?ev)(?![a-z])",
     re.IGNORECASE,
 )
 _COORDINATE = re.compile(
@@ -101,7 +101,9 @@ def names_axis(name: str) -> bool:
 
 def names_counter(name: str) -> bool:
     """Whether this is the heading of the numbers of a detector's pixels."""
-    return bool(re.fullmatch(r"#?\s*(?:pixel|channel|point|diode)s?(?:[ _.]*(?:no|nr|number|index|#))?\.?", key(name)))
+    return bool(
+        re.fullmatch(r"#?\s*(?:pixel|channel|point|diode|band)s?(?:[ _.]*(?:no|nr|number|index|#))?\.?", key(name))
+    )
 
 
 def names_time_or_place(name: str) -> bool:
