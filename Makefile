@@ -30,9 +30,9 @@ export: .venv/installed-dev  ## Write rvs_nb/ from the notebooks
 	$(BIN)/nbdev-export
 
 outputs: export  ## Run NOTEBOOKS and store their outputs
-	$(SERIAL) $(BIN)/python -c "from rvs_nb.app.book import refresh; refresh('$(NOTEBOOKS)'.split())"
+	$(SERIAL) $(BIN)/python -c "from rvs_nb.app.outputs import refresh; refresh('$(NOTEBOOKS)'.split())"
 
-book: .venv/installed-dev  ## Write the notebooks as web pages to _book/
+book: .venv/installed-book  ## Write the notebooks as a web site to _book/
 	$(BIN)/python -c "from rvs_nb.app.book import write_book; print('Open', write_book('nbs', '_book'))"
 
 benchmark: STUDIES ?= speed accuracy probabilities faulty_spectra gamma_real audit meat_subset \
@@ -41,13 +41,28 @@ studies: STUDIES ?= simulation outlier_range sensitivity gamma_rule rare_class p
 benchmark studies: .venv/installed  ## Recompute nbs/studies/results; an interrupted run resumes
 	$(SERIAL) $(BIN)/python -c "from rvs_nb.app.make_studies import main; main()" $(STUDIES)
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# An environment is checked before each use, and one that was made by too old a Python is made again.
+IS_RECENT := -c "import sys; sys.exit(sys.version_info < (3, 11))"
+$(shell test -e $(BIN)/python && ! $(BIN)/python $(IS_RECENT) && rm -rf .venv)
 
-.venv/installed: settings.ini | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
+.venv/created:
+	@$(PYTHON) $(IS_RECENT) || { \
+	    echo "rvs_nb needs Python 3.11 or later, but $(PYTHON) is: $$($(PYTHON) --version 2>&1)"; \
+	    echo "Install a newer one and name it, as in: make $(or $(MAKECMDGOALS),demo) PYTHON=python3.12"; exit 1; }
+	@$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+	@touch $@
 
-.venv/installed-dev: settings.ini | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	touch $@ .venv/installed
+define install
+	@echo "Installing into .venv. The first time, this takes a minute or two."
+	$(BIN)/python -m pip install --quiet --editable "$(1)"
+	@touch $@ .venv/installed
+endef
+
+.venv/installed: settings.ini | .venv/created
+	$(call install,.)
+
+.venv/installed-book: settings.ini | .venv/created
+	$(call install,.[book])
+
+.venv/installed-dev: settings.ini | .venv/created
+	$(call install,.[dev])

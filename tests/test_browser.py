@@ -252,13 +252,16 @@ levels_widget(data.X, data.y, levels, {"Hamming": hamming}, "Made-up levels")"""
 def test_explorer_catches_a_spike_and_survives_a_bad_file(notebook):
     output = notebook.show("starches_explorer()")
     expect(output).to_contain_text("Synthetic starches: ")
+    expect(output).to_contain_text("Validated accuracy")
     notebook.check_layout("explorer")
     before = output.locator("img").first.get_attribute("src")
     notebook.open_tab("Plant a fault")
     expect(output.get_by_text("Not flagged.")).to_be_visible()
     notebook.choose("Fault", "spike")
-    expect(output.get_by_text("Flagged: spike at")).to_contain_text("By the paper's marginal density it ranks")
-    tabs = ["Spectra", "Plant a fault", "Pairs plot", "Samples to check", "Python"]
+    expect(output.get_by_text("Flagged: spike at")).to_contain_text(
+        re.compile("Conformity .*marginal density", re.DOTALL)
+    )
+    tabs = ["Spectra", "Stable bands", "Plant a fault", "Pairs plot", "Samples to check", "Python"]
     for tab in tabs:
         notebook.open_tab(tab)
         notebook.check_layout(f"explorer {tab}")

@@ -14,7 +14,7 @@ from rvs_nb.method.subset_search import exhaustive, minimise
 
 
 @pytest.mark.parametrize(
-    ("p", "draws"), [(3, 100), (6, 5), (9, 5)] + [pytest.param(p, 100, marks=pytest.mark.slow) for p in (6, 9)]
+    ("p", "draws"), [(3, 5), (6, 5), (9, 5)] + [pytest.param(p, 100, marks=pytest.mark.slow) for p in (3, 6, 9)]
 )
 def test_recovery(p, draws):
     sets = (simulate_experiment(random_state=seed) for seed in range(draws))
@@ -63,9 +63,10 @@ def test_t_step_equals_the_dense_computation(model, P):
     np.testing.assert_allclose(class_term(h, tuple(F)) + residual_term(h, tuple(F))[0], expected, rtol=1e-7)
 
 
-def test_h_on_meat(meat):
+@pytest.mark.parametrize("n_seeds", [2, pytest.param(10, marks=pytest.mark.slow)])
+def test_h_on_meat(meat, n_seeds):
     X, y = meat
-    fits = [MLSubsetSelector(9, 0, "VVV", random_state=seed).fit(X, y) for seed in range(10)]
+    fits = [MLSubsetSelector(9, 0, "VVV", random_state=seed).fit(X, y) for seed in range(n_seeds)]
     assert max(fit.criterion_ for fit in fits) <= -16.41
     part = X.iloc[:, fits[0].selected_]
     within = sum(len(rows) / len(X) * np.linalg.slogdet(rows.cov(ddof=0))[1] for _, rows in part.groupby(y))

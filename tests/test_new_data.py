@@ -8,6 +8,7 @@ import pytest
 from sklearn.base import clone
 
 from rvs_nb import BaggedREDDA, TBICSelector
+from rvs_nb.common.interpolation import rounded_matches
 from rvs_nb.data.preprocessing import preprocessing_steps
 from rvs_nb.method.pipelines import SpectralPipeline, named_steps
 
@@ -136,3 +137,11 @@ def test_an_axis_in_another_unit_is_refused():
     X = spectra(AXIS)
     with pytest.raises(ValueError, match="is in nm, but the model was fitted in cm"):
         TBICSelector().fit(X.add_suffix(" cm-1"), LABELS).predict(X.add_suffix(" nm"))
+
+
+@pytest.mark.parametrize("step", [0.7, 1.5, 2.3, 4.6])
+def test_another_resolution_is_not_taken_for_rounding(step):
+    for wanted in (np.arange(800.0, 900), np.arange(800.0, 900, 2)):
+        assert rounded_matches(np.arange(798.5, 902, step).round(1), wanted) is None
+    exact = 800 + 1.4 * np.arange(50)
+    assert rounded_matches(exact.round(), exact).tolist() == list(range(50))

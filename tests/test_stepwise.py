@@ -13,8 +13,9 @@ def chosen(seed, **settings):
     return TBICSelector(**settings).fit(data.X, data.y).selected_.tolist()
 
 
-def test_recovery_on_100_draws():
-    assert sum(chosen(seed) == [0, 1, 2] for seed in range(100)) >= 99
+@pytest.mark.parametrize("draws", [10, pytest.param(100, marks=pytest.mark.slow)])
+def test_recovery(draws):
+    assert sum(chosen(seed) == [0, 1, 2] for seed in range(draws)) >= 0.99 * draws
 
 
 @pytest.mark.parametrize("seed", [pytest.param(s, marks=[pytest.mark.slow] * (s >= 3)) for s in range(20)])

@@ -47,6 +47,14 @@ def save(fitted: Estimator | Pipeline, file: str | os.PathLike[str]) -> None:
     """Write a fitted model to a JSON file, whole or not at all.
 
     The model is one of our four estimators, or a Pipeline of chemotools' preprocessing steps that ends in one.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> fitted = TBICSelector().fit(X, y)
+    >>> save(fitted, 'coffee.json')
     """
     last = (steps_of(fitted) or [None])[-1]
     if not isinstance(last, Estimator) or type(last) not in KIND_NAMES:
@@ -68,7 +76,18 @@ def _read_pipeline(data: dict[str, Any]) -> SpectralPipeline:
 
 
 def load(file: str | os.PathLike[str]) -> Any:
-    """Read a model that `save` wrote. A damaged file, or one from a newer release, raises a ValueError."""
+    """Read a model that `save` wrote. A damaged file, or one from a newer release, raises a ValueError.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector, save
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> fitted = TBICSelector().fit(X, y)
+    >>> save(fitted, 'coffee.json')
+    >>> load('coffee.json').score(X, y)
+    1.0
+    """
     damaged = f"{file} is damaged, or is not a saved rvs_nb model. Restore it from a copy, or fit and save again."
     try:
         document = json.loads(Path(file).read_bytes())

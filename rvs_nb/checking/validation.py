@@ -182,6 +182,15 @@ def validate(
     frequencies : Series with the share of the selections that chose each column of X
     bands : DataFrame of neighbouring columns: centre, first, last, frequency, and whether that makes it stable
     band_frequencies, is_stable(variables) : for each column of X, the frequency of its band; and whether it is stable
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> result = validate(TBICSelector(), data.X, data.y)
+    >>> result.is_stable(['x1', 'x16']).tolist()
+    [True, False]
     """
     checked_steps(estimator)
     values, index, columns = check_table(X)

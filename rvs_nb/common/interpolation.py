@@ -23,6 +23,16 @@ def nearest_points(axis: FloatArray, points: FloatArray) -> IntArray:
     return np.searchsorted((axis[1:] + axis[:-1]) / 2, points)
 
 
+def _is_other_resolution(given: FloatArray, wanted: FloatArray) -> bool:
+    """Whether the given axis is finer than the wanted one, or is coarser and yet a whole spectrum."""
+    if min(len(given), len(wanted)) < 2:
+        return False
+    steps, others = np.diff(given), np.diff(wanted)
+    step, other = (part[part <= 3 * np.median(part)].mean() for part in (steps, others))  # without the gaps
+    is_even = len(given) >= 8 and np.mean(np.abs(steps / step - 1) < 0.5) >= 0.9
+    return bool(step < 0.9 * other or (step > 1.1 * other and is_even))
+
+
 def rounded_matches(given: FloatArray, wanted: FloatArray) -> IntArray | None:
     """Where each wanted point is on the given axis, or −1; None unless they differ only by rounding. Both rise."""
     tolerance, nearest = max(rounding_error(given), rounding_error(wanted)), nearest_points(given, wanted)
@@ -31,10 +41,7 @@ def rounded_matches(given: FloatArray, wanted: FloatArray) -> IntArray | None:
         np.count_nonzero((points >= other[0] - tolerance) & (points <= other[-1] + tolerance))
         for points, other in ((given, wanted), (wanted, given))
     )
-    is_finer = len(given) > 1 and np.median(np.diff(given)) < np.minimum(
-        2 * tolerance, 0.9 * np.median(np.diff(wanted))
-    )
-    if is_finer or not 0 < n_shared == close.sum() == len(set(nearest[close])):
+    if _is_other_resolution(given, wanted) or not 0 < n_shared == close.sum() == len(set(nearest[close])):
         return None
     return np.where(close, nearest, -1)
 

@@ -41,7 +41,15 @@ class Challenge:
 
 
 def hold_out(X: Any, y: Any, name: str = "Your spectra") -> Challenge:
-    """Set a third of each class aside for testing, and spoil nothing."""
+    """Set a third of each class aside for testing, and spoil nothing.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> len(hold_out(X, y, name='Coffee').X_test)
+    20
+    """
     if y is None:
         raise ValueError("These spectra have no class labels. Add a column named 'label'.")
     X = pd.DataFrame(X)
@@ -82,7 +90,12 @@ def with_adulterants(data: Challenge) -> Challenge:
 
 # %% ../../nbs/data/05_challenge.ipynb #0a5fc384
 def load_starches(train: Any, test: Any, **reading: Any) -> Challenge:
-    """The contest's two files, with the paper's four wrong labels. `reading` goes to `read_table`."""
+    """The contest's two files, with the paper's four wrong labels. `reading` goes to `read_table`.
+
+    Examples
+    --------
+    >>> data = load_starches('train.csv', 'test.csv', label='class')  # doctest: +SKIP
+    """
     first = read_table(train, **reading)
     second = read_table(test, **reading)
     for which, table, rows in (("training", first, 215), ("test", second, 43)):
@@ -99,7 +112,13 @@ def load_starches(train: Any, test: Any, **reading: Any) -> Challenge:
 
 # %% ../../nbs/data/05_challenge.ipynb #873ea109
 def simulate_starches(random_state: int | np.random.Generator | None = 0) -> Challenge:
-    """A synthetic stand-in for the contest: 215 training and 43 test spectra, spoiled as in the paper."""
+    """A synthetic stand-in for the contest: 215 training and 43 test spectra, spoiled as in the paper.
+
+    Examples
+    --------
+    >>> simulate_starches().adulterated
+    {2: 'shift', 4: 'noise', 20: 'slope', 43: 'spike'}
+    """
     rng, parts = np.random.default_rng(random_state), []
     for n in (215, 43):
         labels = np.arange(n) * 4 // n + 1
@@ -109,5 +128,13 @@ def simulate_starches(random_state: int | np.random.Generator | None = 0) -> Cha
 
 # %% ../../nbs/data/05_challenge.ipynb #d59aceb6
 def spoil_spectra(X: Any, y: Any, name: str = "Your spectra") -> Challenge:
-    """Hold out a third of the spectra, and spoil both parts as in the paper."""
+    """Hold out a third of the spectra, and spoil both parts as in the paper.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> len(spoil_spectra(X, y, name='Coffee').mislabelled)
+    4
+    """
     return with_adulterants(with_wrong_labels(hold_out(X, y, name)))

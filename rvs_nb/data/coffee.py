@@ -11,6 +11,13 @@ from chemotools import datasets
 
 # %% ../../nbs/data/02_coffee.ipynb #a7260719
 def load_coffee() -> tuple[pd.DataFrame, pd.Series]:
-    """The coffee spectra, a sample a row, and the origin of each."""
+    """The coffee spectra, a sample a row, and the origin of each.
+
+    Examples
+    --------
+    >>> X, y = load_coffee()
+    >>> X.shape, sorted(set(y))
+    ((60, 1841), ['Brasil', 'Ethiopia', 'Vietnam'])
+    """
     spectra, labels = datasets.load_coffee()
     return spectra, labels.iloc[:, 0].rename("origin")

@@ -48,7 +48,14 @@ def preprocessing_step(text: str, n_points: int) -> Any:
 
 
 def preprocessing_steps(names: str, n_points: int) -> list[Any]:
-    """The steps for a list of names such as "snv,derivative:15", ready for a pipeline."""
+    """The steps for a list of names such as "snv,derivative:15", ready for a pipeline.
+
+    Examples
+    --------
+    >>> snv, derivative = preprocessing_steps('snv,derivative:15', n_points=1841)
+    >>> type(snv).__name__
+    'StandardNormalVariate'
+    """
     return [preprocessing_step(name, n_points) for name in names.split(",") if name.strip().lower() not in ("", "none")]
 
 # %% ../../nbs/data/06_preprocessing.ipynb #ebbbbc6e
@@ -69,7 +76,15 @@ PREPROCESSING = ("none", "SNV", "derivative")
 
 
 def preprocess(X: pd.DataFrame, method: str) -> pd.DataFrame:
-    """The spectra as they are, after SNV, or as a first derivative over 11 points."""
+    """The spectra as they are, after SNV, or as a first derivative over 11 points.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> preprocess(X, 'SNV').shape
+    (60, 1841)
+    """
     if method not in PREPROCESSING:
         raise ValueError(f"Unknown preprocessing {method!r}. Use one of {', '.join(PREPROCESSING)}.")
     if method == "none":

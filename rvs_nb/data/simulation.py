@@ -85,6 +85,11 @@ def simulate_experiment(
         Half the width of the outliers' range.
     random_state : int, Generator or None
         The seed.
+
+    Examples
+    --------
+    >>> simulate_experiment(n_samples=200, n_mislabelled=8).X.shape
+    (205, 16)
     """
     if min(n_samples, n_outliers, n_mislabelled) < 0:
         raise ValueError("n_samples, n_outliers and n_mislabelled must be 0 or more.")

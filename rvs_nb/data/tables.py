@@ -237,6 +237,12 @@ def read_table(
         If the file is ambiguous, damaged or too large, or has a bad cell. The message names the cause.
     FileNotFoundError
         If there is no such file.
+
+    Examples
+    --------
+    >>> table = read_table(b'nm,oak_1,elm_2\\n400,0.51,0.43\\n402,0.72,0.15', labels='prefix', verbose=False)
+    >>> table.y.tolist(), table.axis.tolist()
+    (['oak', 'elm'], [400.0, 402.0])
     """
     if samples not in ("auto", "rows", "columns"):
         raise ValueError(f"samples= takes 'auto', 'rows' or 'columns', not {samples!r}.")

@@ -20,7 +20,14 @@ from .style import TRIMMED, axes, class_colour, class_points, plain
 def plot_classes(
     X: Any, y: Any, marked: Any = None, mark_label: str = "trimmed", legend: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """Scatter the first two columns of `X` by class, and cross the `marked` rows (a mask, or positions)."""
+    """Scatter the first two columns of `X` by class, and cross the `marked` rows (a mask, or positions).
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> ax = plot_classes(data.X[['x1', 'x2']], data.y)
+    """
     ax, table = axes(ax), pd.DataFrame(X)
     points = table.to_numpy(float)[:, :2]
     classes, codes = np.unique(np.asarray(y), return_inverse=True)
@@ -35,7 +42,13 @@ def plot_classes(
 
 # %% ../../nbs/display/02_classes.ipynb #ffa0ed1f
 def plot_ellipses(means: FloatArray, covariances: FloatArray, ax: Axes | None = None, **line: Any) -> Axes:
-    """Draw the 95% ellipse of each class in its first two variables."""
+    """Draw the 95% ellipse of each class in its first two variables.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ax = plot_ellipses(np.array([[0, 0], [3, 1]]), np.array([np.eye(2), [[2, 1], [1, 1]]]))
+    """
     ax = axes(ax)
     angles = np.linspace(0, 2 * np.pi, 120)
     circle = np.sqrt(chi2.ppf(0.95, 2)) * np.array([np.cos(angles), np.sin(angles)])

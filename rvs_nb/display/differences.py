@@ -24,7 +24,15 @@ from .style import axes, canvas, class_line, legend_below, plain
 
 # %% ../../nbs/display/20_differences.ipynb #e8abbe8f
 def plot_stability(validation: Validation, fitted: Any = None, unit: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw how often each band was chosen, and mark the variables of `fitted` as stable or not."""
+    """Draw how often each band was chosen, and mark the variables of `fitted` as stable or not.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector, validate
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> ax = plot_stability(validate(TBICSelector(), data.X, data.y))
+    """
     ax, frequencies = axes(ax, (8, 2.2)), validation.band_frequencies
     axis = label_axis(ax, list(frequencies.index), unit)
     step = np.median(np.diff(np.sort(axis))) if len(axis) > 1 else 1.0
@@ -47,7 +55,16 @@ def plot_stability(validation: Validation, fitted: Any = None, unit: str | None 
 def plot_differences(
     X: Any, y: Any, fitted: Any = None, validation: Validation | None = None, figure: Figure | None = None
 ) -> Figure:
-    """Draw the mean spectrum, each class's difference from it, and the stable bands of a validation."""
+    """Draw the mean spectrum, each class's difference from it, and the stable bands of a validation.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> fitted = TBICSelector().fit(X, y)
+    >>> figure = plot_differences(X, y, fitted)
+    """
     table, unit = pd.DataFrame(X), getattr(X, "attrs", {}).get("unit")
     values, (classes, codes) = table.to_numpy(float), np.unique(np.asarray(y), return_inverse=True)
     is_spectrum = values.shape[1] > 30 or spectral_axis(table.columns.tolist()) is not None
@@ -75,7 +92,16 @@ def plot_differences(
 
 # %% ../../nbs/display/20_differences.ipynb #fc5afd02
 def plot_scores(X: Any, y: Any, fitted: Any, legend: bool = True, ax: Axes | None = None) -> Axes:
-    """Draw the training rows on the first two discriminant scores of the chosen variables."""
+    """Draw the training rows on the first two discriminant scores of the chosen variables.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> fitted = TBICSelector().fit(X, y)
+    >>> ax = plot_scores(X, y, fitted)
+    """
     if not len(columns := highlighted(fitted)):
         raise ValueError("Nothing was selected, so there are no scores to plot.")
     chosen, labels = fitted._matched(X)[:, columns], np.asarray(y)

@@ -21,10 +21,11 @@ from rvs_nb.display.exploration import (
     pairs_picture,
     planted_view,
     python_code,
+    stability_view,
     suspect_samples,
 )
 from .monitor_widget import METHODS
-from .panel import HEIGHT, Panel, latest, paragraph, picture_box, row
+from .panel import HEIGHT, Panel, latest, paragraph, picture_box, row, text_box
 from .upload import Upload, reading_options
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
@@ -115,10 +116,12 @@ class Explorer(Panel):
         upload = Upload(lambda: self.attempt(self.settings.check_upload), self.report)
         self.settings: Settings = Settings(source, upload)
         self.fault = FaultPanel(log_density)
+        self.bands, self.bands_caption = picture_box(), text_box()
         self.pairs, self.samples = picture_box(), widgets.HTML()
         super().__init__()
         pages = {
             "Spectra": widgets.VBox([self.picture]),
+            "Stable bands": widgets.VBox([self.bands_caption, self.bands]),
             "Plant a fault": self.fault,
             "Pairs plot": widgets.VBox([self.pairs]),
             "Samples to check": self.samples,
@@ -137,7 +140,9 @@ class Explorer(Panel):
         """Fit with the current settings, and fill every tab."""
         found = self.settings.explore(progress)
         view, pairs, table = overview(found), pairs_picture(found), suspect_samples(found)
+        bands = stability_view(found)
         self.show(view)
+        self.bands.value, self.bands_caption.value = bands.picture, paragraph(bands.caption)
         self.pairs.value = pairs
         listing = table.to_html(index=False, border=0, justify="left", col_space=90)
         self.samples.value = listing if len(table) else paragraph("No sample is suspect.")
@@ -149,6 +154,10 @@ def starches_explorer(source: str = SOURCES[0], log_density: LogDensity | None =
 
     `log_density(X, classes)` is the course's log marginal density, by which a planted fault is ranked among the
     test samples. Without it the selector's `score_samples` is used.
+
+    Examples
+    --------
+    >>> widget = starches_explorer('Coffee')
     """
     if source not in SOURCES[:2]:
         raise ValueError(f"Start from {SOURCES[0]!r} or {SOURCES[1]!r}. A file can be uploaded in the widget.")

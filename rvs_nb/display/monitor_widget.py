@@ -96,7 +96,14 @@ class MonitorPanel(Panel):
 
 
 def monitor_widget(X: Any, y: Any, path: GammaPath | None = None, title: str = "") -> Panel:
-    """Monitor γ on these data. A `path` from `monitor_gamma` is shown at once; otherwise press the button."""
+    """Monitor γ on these data. A `path` from `monitor_gamma` is shown at once; otherwise press the button.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> widget = monitor_widget(data.X, data.y, title='Synthetic data')
+    """
     panel = MonitorPanel(X, y, title)
     if path is not None:
         panel.show_path(path)

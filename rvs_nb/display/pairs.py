@@ -39,7 +39,16 @@ def most_separating(chosen: pd.DataFrame, y: Any, most: int) -> pd.DataFrame:
 
 # %% ../../nbs/display/06_pairs.ipynb #e1f52fb0
 def plot_pairs(X: Any, y: Any, fitted: Any, most: int = 9, figure: Figure | None = None) -> Figure:
-    """The pairs plot of the training data on the variables that `fitted` chose, or on `most` of them."""
+    """The pairs plot of the training data on the variables that `fitted` chose, or on `most` of them.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> fitted = TBICSelector().fit(data.X, data.y)
+    >>> figure = plot_pairs(data.X, data.y, fitted)
+    """
     chosen = pd.DataFrame(fitted._matched(X)[:, fitted.selected_], columns=fitted.get_feature_names_out())
     if not chosen.shape[1]:
         raise ValueError("Nothing was selected, so there are no pairs to plot.")

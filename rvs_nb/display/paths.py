@@ -29,7 +29,15 @@ def plot_selection_map(levels: Sequence[float], fits: Sequence[Any], ax: Axes | 
 
 # %% ../../nbs/display/05_paths.ipynb #087e5d11
 def plot_monitor(path: Any, figure: Figure | None = None) -> Figure:
-    """The distances, the implausible rows and the chosen variables of a `monitor_gamma` result, as γ falls."""
+    """The distances, the implausible rows and the chosen variables of a `monitor_gamma` result, as γ falls.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector, monitor_gamma
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> figure = plot_monitor(monitor_gamma(TBICSelector(), data.X, data.y, gammas=[0.1, 0.05, 0]))
+    """
     figure, table = canvas(figure, (7.5, 6)), path.table
     top, middle, bottom = map(axes, figure.subplots(3, sharex=True, height_ratios=[1, 1, 2]))
     top.plot(table["gamma"], table["hamming"], "ko-", label="Hamming")
@@ -50,7 +58,15 @@ def plot_monitor(path: Any, figure: Figure | None = None) -> Figure:
 
 # %% ../../nbs/display/05_paths.ipynb #90069ef5
 def plot_sweep(sweep: Any, figure: Figure | None = None) -> Figure:
-    """h, the cross-validated error and the chosen variables of a `sweep_sizes` result."""
+    """h, the cross-validated error and the chosen variables of a `sweep_sizes` result.
+
+    Examples
+    --------
+    >>> from rvs_nb import MLSubsetSelector, sweep_sizes
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> figure = plot_sweep(sweep_sizes(MLSubsetSelector(1), data.X, data.y, sizes=[2, 3], cv=2))
+    """
     figure, table = canvas(figure, (10, 3.2)), sweep.table
     left, middle, right = map(axes, figure.subplots(1, 3, sharex=True))
     left.plot(table["n_features"], table["h"], "ko-")

@@ -119,6 +119,14 @@ def write_report(
         The specimen of each row, for that validation.
     meta : DataFrame or None
         Identifiers and other columns to show beside each sample, such as `read_table(...).meta`.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> fitted = TBICSelector().fit(data.X, data.y)
+    >>> write_report(fitted, data.X, data.y, 'report.html', title='Synthetic data')
     """
     check_writable(file)
     steps = steps_of(model := as_spectral(fitted))

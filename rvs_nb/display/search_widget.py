@@ -57,7 +57,16 @@ class SearchPictures:
 
 
 def search_widget(fitted: TBICSelector, title: str = "") -> Panel:
-    """A slider over the steps of a fitted `TBICSelector`, with every candidate's TBIC difference."""
+    """A slider over the steps of a fitted `TBICSelector`, with every candidate's TBIC difference.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> fitted = TBICSelector().fit(data.X, data.y)
+    >>> widget = search_widget(fitted, title='Synthetic data')
+    """
     if not len(getattr(fitted, "steps_", ())):
         raise ValueError("search_widget needs a fitted TBICSelector that made at least one step. Call fit first.")
     step = widgets.IntSlider(1, min=1, max=len(fitted.steps_), description="Step", continuous_update=False)

@@ -42,7 +42,16 @@ def draw_lines(ax: Axes, axis: FloatArray, rows: FloatArray, **line: Any) -> lis
 
 # %% ../../nbs/display/03_spectra.ipynb #3c40d785
 def plot_spectra(X: Any, y: Any, fitted: Any = None, unit: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw each class's median spectrum over up to 15 of its rows, and mark the variables that `fitted` chose."""
+    """Draw each class's median spectrum over up to 15 of its rows, and mark the variables that `fitted` chose.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> fitted = TBICSelector().fit(X, y)
+    >>> ax = plot_spectra(X, y, fitted)
+    """
     ax, table = axes(ax, (8, 3.6)), pd.DataFrame(X)
     axis = label_axis(ax, list(table.columns), unit or getattr(X, "attrs", {}).get("unit"))
     classes, codes = np.unique(np.asarray(y), return_inverse=True)

@@ -27,7 +27,16 @@ def _difference_scale(ax: Axes) -> None:
 
 
 def plot_steps(fitted: Any, ax: Axes | None = None) -> Axes:
-    """The TBIC difference at each step of a fitted `TBICSelector`. Filled marks were accepted."""
+    """The TBIC difference at each step of a fitted `TBICSelector`. Filled marks were accepted.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> fitted = TBICSelector().fit(data.X, data.y)
+    >>> ax = plot_steps(fitted)
+    """
     ax, steps = axes(ax, (7.5, 3.4)), fitted.steps_
     for action, rows in steps.groupby("action", sort=False):
         fill = np.where(rows["decision"] == "accepted", "black", "white")
@@ -45,7 +54,16 @@ def plot_steps(fitted: Any, ax: Axes | None = None) -> Axes:
 
 # %% ../../nbs/display/04_steps.ipynb #90b784dd
 def plot_candidates(fitted: Any, step: int, unit: str | None = None, ax: Axes | None = None) -> Axes:
-    """Every candidate's TBIC difference at one step, by how far it got in the screening."""
+    """Every candidate's TBIC difference at one step, by how far it got in the screening.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> fitted = TBICSelector().fit(data.X, data.y)
+    >>> ax = plot_candidates(fitted, step=1)
+    """
     ax, differences, rounds = axes(ax, (7.5, 3.4)), fitted.differences_.loc[step], fitted.rounds_.loc[step]
     axis = label_axis(ax, list(differences.index), unit)
     styles = {
@@ -63,7 +81,16 @@ def plot_candidates(fitted: Any, step: int, unit: str | None = None, ax: Axes | 
 
 # %% ../../nbs/display/04_steps.ipynb #061dd7c9
 def plot_history(fitted: Any, ax: Axes | None = None) -> Axes:
-    """The search history of either selector."""
+    """The search history of either selector.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> fitted = TBICSelector().fit(data.X, data.y)
+    >>> ax = plot_history(fitted)
+    """
     if hasattr(fitted, "steps_"):
         return plot_steps(fitted, ax)
     ax, history = axes(ax, (7.5, 3.4)), fitted.history_

@@ -182,6 +182,10 @@ def trimming_widget(runs: Callable[..., Sequence[Run]] | None = None) -> Panel:
 
     `runs(X, y, gamma, model)` is the course's `trimmed_runs`, or a function like it, and is asked for the
     models EEE and VVV. Without it the engine does the fitting, and all fourteen models are on offer.
+
+    Examples
+    --------
+    >>> widget = trimming_widget()  # as the last line of a cell, it is shown
     """
     if runs is not None and not callable(runs):
         raise ValueError("runs must be a function, not its result. Write trimming_widget(trimmed_runs).")

@@ -72,6 +72,13 @@ class BaggedREDDA(Audited):
     oob_score_ : the share of the labels, wrong ones included, that those probabilities agree with
     trimmed_ : N booleans, True for an observation that the members left out; at most ⌊Nγ⌋ are
     members_, temperature_ : the classifiers, and the scaling of the probabilities or None
+
+    Examples
+    --------
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> BaggedREDDA().fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.9
+    True
     """
 
     def __init__(

@@ -40,6 +40,11 @@ def hamming(a: Any, b: Any, tolerance: float = 0) -> int:
     a, b : column positions, axis values, or boolean inclusion vectors
     tolerance : float
         Variables at most this far apart may be partners.
+
+    Examples
+    --------
+    >>> hamming([1, 5, 9], [1, 6, 9]), hamming([1, 5, 9], [1, 6, 9], tolerance=1)
+    (2, 0)
     """
     first, second = _checked(a, b, tolerance)
     i = j = pairs = 0
@@ -70,5 +75,10 @@ def levenshtein(a: Any, b: Any, tolerance: float = 0) -> int:
     a, b : column positions, axis values, or boolean inclusion vectors
     tolerance : float
         Variables at most this far apart count as equal.
+
+    Examples
+    --------
+    >>> levenshtein([1, 5, 9], [1, 6, 9])
+    1
     """
     return int(edit_table(*_checked(a, b, tolerance), tolerance)[-1, -1])

@@ -118,6 +118,13 @@ class MLSubsetSelector(Selector):
     criterion_, log_likelihood_ : h of the subset, and the trimmed log-likelihood of all the variables
     model_, trim_on_ : the covariance model and the T-step that were used
     models_, history_ : DataFrames with a row for each model tried, and for each iteration of each start
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> MLSubsetSelector(3).fit(data.X, data.y).get_feature_names_out().tolist()
+    ['x1', 'x2', 'x3']
     """
 
     def __init__(

@@ -186,6 +186,15 @@ def monitor_gamma(
         Variables at most this many columns apart count as one in the distances.
     groups : array or None
         Rows with the same value are replicates of one specimen.
+
+    Examples
+    --------
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> path = monitor_gamma(TBICSelector(), data.X, data.y, gammas=[0.1, 0.05, 0])
+    >>> path.table['gamma'].tolist()
+    [0.1, 0.05, 0.0]
     """
     table = pd.DataFrame(*check_table(X))
     y = check_labels(y, table.index)

@@ -98,6 +98,15 @@ class SpectralPipeline(Pipeline):
 
     It is made like any `Pipeline`, from a list of (name, step). New data are matched to the training axis before they
     are preprocessed. `load` returns one for any saved pipeline. The estimator is its last step, `pipeline[-1]`.
+
+    Examples
+    --------
+    >>> from chemotools.scatter import StandardNormalVariate
+    >>> from rvs_nb import TBICSelector
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> model = SpectralPipeline([('snv', StandardNormalVariate()), ('select', TBICSelector())])
+    >>> audit = model.fit(X, y).audit(X, y)
     """
 
     columns_: pd.Index
@@ -132,7 +141,9 @@ class SpectralPipeline(Pipeline):
             windows = [type(step).__name__ for step in steps if hasattr(step, "window_length_")]
             note = f" {windows[0]} also needs the neighbours of each variable." if windows else ""
             raise ValueError(f"{error}{note}") from None
-        return pd.DataFrame(values, index, last.columns_)
+        table = pd.DataFrame(values, index, last.columns_)
+        table.attrs["unit"] = last.record_.get("axis_unit")
+        return table
 
     def predict(self, X: Any) -> Any:
         """The likeliest class of each row."""

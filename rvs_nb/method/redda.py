@@ -196,6 +196,14 @@ class REDDA(Estimator):
     models_ : DataFrame with a row for each model tried
     record_ : the package version, the date and a hash of the training data
     used_ : positions of the columns in the density; constant and duplicate ones are passed over
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> model = REDDA(gamma=0.05).fit(data.X[['x1', 'x2', 'x3']], data.y)
+    >>> int(model.trimmed_.sum())
+    25
     """
 
     def __init__(

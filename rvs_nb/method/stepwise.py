@@ -146,6 +146,15 @@ class TBICSelector(Selector):
     differences_, rounds_ : DataFrames, step × variable, of every candidate's difference and its screening round:
         1 is a projection, 2 holds the kept set fixed, and 3 is fitted by C-steps, as every accepted move is
     stop_reason_ : why the search ended
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> selector = TBICSelector(gamma=0.05).fit(data.X, data.y)
+    >>> selector.get_feature_names_out().tolist()
+    ['x1', 'x2', 'x3']
+    >>> audit = selector.audit(data.X, data.y)
     """
 
     def __init__(

@@ -88,6 +88,15 @@ def sweep_sizes(
         Rows with the same value, such as replicate spectra, stay in one fold.
     n_jobs : int or None
         joblib workers. None takes the selector's.
+
+    Examples
+    --------
+    >>> from rvs_nb import MLSubsetSelector
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> sweep = sweep_sizes(MLSubsetSelector(1), data.X, data.y, sizes=[2, 3], cv=2)
+    >>> len(sweep.table)
+    2
     """
     if not isinstance(selector, MLSubsetSelector) or not (sizes := sorted(set(sizes))):
         raise ValueError("sweep_sizes needs an MLSubsetSelector and at least one size, such as sizes=range(1, 10).")

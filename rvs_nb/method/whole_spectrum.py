@@ -193,7 +193,8 @@ def calibrated_limits(
     is_tilt = np.array(DISTANCES) == "tilt"
     limits = np.empty(len(DISTANCES))
     limits[is_tilt] = 4.5 * typical_size(distances[:, is_tilt], 1e3 * floor)
-    limits[~is_tilt] = np.maximum(np.minimum(upper_limit(distances, gamma), 2 * distances.max(axis=0)), 1)[~is_tilt]
+    others = distances[:, ~is_tilt]
+    limits[~is_tilt] = np.maximum(np.minimum(upper_limit(others, gamma), 2 * others.max(axis=0)), 1)
     return cell_scales, limits, (distances / limits).max(axis=1)
 
 # %% ../../nbs/method/24_whole_spectrum.ipynb #29e7ea05

@@ -70,7 +70,16 @@ def emst_start(X: Array, y: Array, p: int, n_trimmed: int, model: str, rng: np.r
 def fit_emst(
     X: Array, y: Array, p: int, gamma: float, model: str = "VVV", n_starts: int = 10, seed: int = 0
 ) -> Iteration:
-    """The best `subset` of `p` variables and the `kept` observations, under "VVV" or "EEE"."""
+    """The best `subset` of `p` variables and the `kept` observations, under "VVV" or "EEE".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(60) % 2
+    >>> X = np.random.default_rng(0).normal(size=(60, 3)) + np.outer(y, [0, 5, 0])
+    >>> [int(j) for j in fit_emst(X, y, p=1, gamma=0.05).subset]
+    [1]
+    """
     X, y = as_arrays(X, y)
     n_trimmed, rng = count_trimmed(len(X), gamma), np.random.default_rng(seed)
     if n_trimmed == 0:

@@ -58,5 +58,14 @@ def search_steps(X: Array, y: Array, gamma: float, model: str = "VVV") -> list[S
 
 
 def stepwise_search(X: Array, y: Array, gamma: float, model: str = "VVV") -> list[int]:
-    """The positions of the columns that the paper's stepwise search chooses, in rising order."""
+    """The positions of the columns that the paper's stepwise search chooses, in rising order.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(60) % 2
+    >>> X = np.random.default_rng(0).normal(size=(60, 3)) + np.outer(y, [0, 5, 0])
+    >>> [int(j) for j in stepwise_search(X, y, gamma=0.05)]
+    [1]
+    """
     return search_steps(*as_arrays(X, y), gamma, model)[-1].subset

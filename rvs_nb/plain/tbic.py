@@ -50,7 +50,16 @@ class Redda(NamedTuple):
 
 
 def fit_redda(X: Array, y: Array, gamma: float, model: str = "VVV", n_starts: int = 50, seed: int = 0) -> Redda:
-    """Fit Gaussian classes under "VVV" or "EEE", leaving out the share `gamma` of the observations."""
+    """Fit Gaussian classes under "VVV" or "EEE", leaving out the share `gamma` of the observations.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(60) % 2
+    >>> X = np.random.default_rng(0).normal(size=(60, 3)) + np.outer(y, [0, 5, 0])
+    >>> int(fit_redda(X, y, gamma=0.1).kept.sum())
+    54
+    """
     X, y = as_arrays(X, y)
     best = best_fit(trimmed_runs(X, y, gamma, model, n_starts, seed))
     v = n_parameters(model, X.shape[1], len(best.classes))

@@ -26,27 +26,66 @@ from ..method.stepwise import TBICSelector
 
 # %% ../../nbs/studies/03_gaussian_baselines.ipynb #72be712b
 def paper_tbic(gamma: float = 0.05) -> TBICSelector:
-    """The stepwise search as the paper has it."""
+    """The stepwise search as the paper has it.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> paper_tbic().fit(data.X.iloc[:, :5], data.y).get_feature_names_out().tolist()
+    ['x1', 'x2', 'x3']
+    """
     return TBICSelector(gamma, "all", swap=False, look_ahead=0, hurdle=0, reweight=False, progress=False)
 
 
 def paper_ml_subset(n_features: int, gamma: float = 0.05) -> MLSubsetSelector:
-    """The ML subset selector as the paper has it."""
+    """The ML subset selector as the paper has it.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> paper_ml_subset(3).fit(data.X.iloc[:, :5], data.y).get_feature_names_out().tolist()
+    ['x1', 'x2', 'x3']
+    """
     return MLSubsetSelector(n_features, gamma, "VVV", trim_on="all", reweight=False, progress=False)
 
 
 def sruw() -> TBICSelector:
-    """The non-robust stepwise search."""
+    """The non-robust stepwise search.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> baseline = sruw().fit(data.X.iloc[:, :5], data.y)
+    """
     return paper_tbic(gamma=0)
 
 
 def edda() -> REDDA:
-    """The non-robust classifier on all variables."""
+    """The non-robust classifier on all variables.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> int(edda().fit(data.X.iloc[:, :3], data.y).trimmed_.sum())
+    0
+    """
     return REDDA(0, "all")
 
 
 def redda() -> REDDA:
-    """The robust classifier on all variables."""
+    """The robust classifier on all variables.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> int(redda().fit(data.X.iloc[:, :3], data.y).trimmed_.sum())
+    25
+    """
     return REDDA(0.05, "all")
 
 # %% ../../nbs/studies/03_gaussian_baselines.ipynb #17fa1991
@@ -75,7 +114,14 @@ def lasso_ranking(sample: Sample, n_penalties: int) -> Any:
 
 # %% ../../nbs/studies/03_gaussian_baselines.ipynb #3c2b0f53
 class SelvarMix(Selector):
-    """Selection in the style of SelvarMix: a lasso ranking, and one pass through it by BIC."""
+    """Selection in the style of SelvarMix: a lasso ranking, and one pass through it by BIC.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.simulation import simulate_experiment
+    >>> data = simulate_experiment()
+    >>> baseline = SelvarMix(model='VVV').fit(data.X.iloc[:, :5], data.y)
+    """
 
     gamma, n_init, screening, reweight, random_state = 0.0, 1, True, False, 0
     safeguards, calibrate = False, False

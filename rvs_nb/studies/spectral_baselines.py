@@ -32,7 +32,15 @@ def _predictions_by_size(pls: PLSRegression, X: FloatArray) -> IntArray:
 
 
 class PLSDA(ClassifierMixin, BaseEstimator):
-    """Partial least squares discriminant analysis, with the number of components chosen by cross-validation."""
+    """Partial least squares discriminant analysis, with the number of components chosen by cross-validation.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> PLSDA().fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.9
+    True
+    """
 
     def __init__(self, max_components: int = 20) -> None:
         self.max_components = max_components
@@ -53,7 +61,15 @@ class PLSDA(ClassifierMixin, BaseEstimator):
 
 # %% ../../nbs/studies/02_spectral_baselines.ipynb #df583176
 class RadialSVM(ClassifierMixin, BaseEstimator):
-    """A radial support vector machine on standardised variables, tuned by cross-validation."""
+    """A radial support vector machine on standardised variables, tuned by cross-validation.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> RadialSVM().fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.9
+    True
+    """
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = validate_data(self, X, y)
@@ -83,7 +99,15 @@ def roc_rule(X: FloatArray, is_second: Any) -> tuple[int, float, float]:
 
 # %% ../../nbs/studies/02_spectral_baselines.ipynb #ac044c11
 class RocPlsSvmVote(ClassifierMixin, BaseEstimator):
-    """A majority vote of three classifiers, on the variables that PLS finds important."""
+    """A majority vote of three classifiers, on the variables that PLS finds important.
+
+    Examples
+    --------
+    >>> from rvs_nb.data.coffee import load_coffee
+    >>> X, y = load_coffee()
+    >>> RocPlsSvmVote().fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.9
+    True
+    """
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = validate_data(self, X, y)
