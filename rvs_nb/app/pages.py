@@ -41,14 +41,10 @@ def what_to_fold(cell: NotebookNode, part: str) -> str | None:
     if statements and all(isinstance(node, ast.Import | ast.ImportFrom) for node in statements):
         return "the imports"
     forms = {form for output in cell.outputs for form in output.get("data", {})}
-    if "text/markdown" in forms:
+    if "text/markdown" in forms or (part == "command_line" and not cell.outputs):
         return "the code"
-    if (
-        is_exported
-        or part == "guide"
-        or any(isinstance(node, ast.FunctionDef | ast.ClassDef) for node in statements)
-        and cell.outputs
-    ):
+    defines = any(isinstance(node, ast.FunctionDef | ast.ClassDef) for node in statements)
+    if is_exported or part == "guide" or (defines and cell.outputs):
         return None
     if "image/png" in forms and len(cell.source.splitlines()) > 2:
         return "the code of the figure"

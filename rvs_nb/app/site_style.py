@@ -55,6 +55,7 @@ SPHINX_SETTINGS: dict[str, Any] = {
         "use_fullscreen_button": False,
         "article_header_end": [],
         "footer_content_items": [],
+        "navbar_persistent": [],
         "show_toc_level": 1,
     },
 }
@@ -69,9 +70,15 @@ STYLE = """
 .numbered-equation > .math { flex: 1; min-width: 0 }
 .numbered-equation > p { margin: 0 }
 .bd-article .cell_output .output.text_html { overflow-x: auto }
-.bd-article table.dataframe { font-size: 0.8rem }
-.bd-article pre { font-size: 0.8rem }
-.bd-article .output.stream pre, .bd-article .output.text_plain pre { white-space: pre-wrap; overflow-wrap: anywhere }
+.bd-article table.dataframe { font-size: 0.8rem; width: auto }
+.bd-article table.dataframe :is(th, td) { padding: 0.25rem 0.6rem; text-align: right }
+.bd-article pre { font-size: 0.78rem }
+.bd-page-width { max-width: 100rem }
+.bd-main .bd-content .bd-article-container { max-width: 64rem; padding: 0 }
+.bd-article :is(p, ul, ol) { max-width: 50rem }
+@media (min-width: 992px) { .bd-sidebar-secondary { width: 14rem } }
+@media (max-width: 600px) { .bd-article table.table { font-size: 0.8rem } .bd-article div.math { font-size: 0.9rem } }
+.bd-article .cell_output .output pre { white-space: pre-wrap; overflow-wrap: anywhere }
 .bd-article details:not(.hide) { margin-bottom: 1rem }
 .bd-article details:not(.hide) > summary { color: var(--pst-color-link); cursor: pointer }
 .bd-article dl.field-list { display: block }

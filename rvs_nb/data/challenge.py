@@ -94,7 +94,14 @@ def load_starches(train: Any, test: Any, **reading: Any) -> Challenge:
 
     Examples
     --------
-    >>> data = load_starches('train.csv', 'test.csv', label='class')  # doctest: +SKIP
+    Here two synthetic files stand in for your copy of the contest's.
+
+    >>> from rvs_nb.data.challenge import simulate_starches
+    >>> made = simulate_starches()
+    >>> made.X_train.assign(label=[n * 4 // 215 + 1 for n in range(215)]).to_csv('train.csv')
+    >>> made.X_test.to_csv('test.csv')
+    >>> load_starches('train.csv', 'test.csv').mislabelled
+    ['159', '160', '161', '162']
     """
     first = read_table(train, **reading)
     second = read_table(test, **reading)
