@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['statements_of', 'without_assertions', 'what_to_fold', 'shell_command', 'code_cells', 'equation_numbers', 'prose',
-           'equation_links', 'as_page']
+           'equation_links', 'with_imports_joined', 'as_page']
 
 # %% ../../nbs/app/17_pages.ipynb #75d488ea
 import ast
@@ -41,8 +41,10 @@ def what_to_fold(cell: NotebookNode, part: str) -> str | None:
     if statements and all(isinstance(node, ast.Import | ast.ImportFrom) for node in statements):
         return "the imports"
     forms = {form for output in cell.outputs for form in output.get("data", {})}
-    if "text/markdown" in forms or (part == "command_line" and not cell.outputs):
+    if "text/markdown" in forms:
         return "the code"
+    if part == "studies" and not is_exported and "text/html" in forms and len(cell.source.splitlines()) > 2:
+        return "the code of the table"
     defines = any(isinstance(node, ast.FunctionDef | ast.ClassDef) for node in statements)
     if is_exported or part == "guide" or (defines and cell.outputs):
         return None
@@ -67,7 +69,9 @@ def code_cells(cell: NotebookNode, part: str) -> list[NotebookNode]:
     if commands := shell_command(cell.source):
         cell.metadata["tags"] = ["remove-input"]
         return [new_markdown_cell(f"```sh\n{commands}\n```"), cell]
-    if folded:
+    if part == "command_line":  # its code only writes the tables
+        cell.metadata["tags"] = ["remove-input"]
+    elif folded:
         cell.metadata["tags"] = ["hide-input"]
         cell.metadata["mystnb"] = {"code_prompt_show": f"Show {folded}", "code_prompt_hide": f"Hide {folded}"}
     return [cell] if cell.source or cell.outputs else []
@@ -110,11 +114,23 @@ def equation_links(numbers: set[str]) -> dict[str, str]:
     return {f"({number})": _target(number) for number in numbers}
 
 # %% ../../nbs/app/17_pages.ipynb #6659d697
+def with_imports_joined(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """The cells, with each run of folded imports as one."""
+    joined: list[NotebookNode] = []
+    for cell in cells:
+        is_imports = cell.metadata.get("mystnb", {}).get("code_prompt_show") == "Show the imports"
+        if is_imports and joined and joined[-1].metadata.get("mystnb") == cell.metadata["mystnb"]:
+            joined[-1].source += f"\n\n{cell.source}"
+        else:
+            joined.append(cell)
+    return joined
+
+
 def as_page(notebook: NotebookNode, part: str, links: Mapping[str, str]) -> NotebookNode:
     """A copy of a notebook, as the site shows it in this part of the book."""
     page, cells = nbformat.from_dict(student_edition(notebook)), list[NotebookNode]()
     for cell in page.cells:
         cells += code_cells(cell, part) if cell.cell_type == "code" else [new_markdown_cell(prose(cell.source, links))]
-    page.cells = cells
+    page.cells = with_imports_joined(cells)
     page.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     return page

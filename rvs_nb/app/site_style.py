@@ -31,6 +31,7 @@ SPHINX_SETTINGS: dict[str, Any] = {
             "linebreaks": {"automatic": True, "width": "container"},
         },
     },
+    "smartquotes_action": "D",
     "default_role": "literal",
     "autodoc_typehints": "none",
     "autodoc_inherit_docstrings": False,
@@ -63,7 +64,7 @@ SPHINX_SETTINGS: dict[str, Any] = {
 # %% ../../nbs/app/20_site_style.ipynb #e1592270
 STYLE = """
 .bd-article img { max-width: 100%; height: auto }
-.bd-article p, .bd-article li, .bd-article dt, .bd-article h1 { overflow-wrap: break-word }
+.bd-article p, .bd-article li, .bd-article dt, .bd-article h1, .page-toc code { overflow-wrap: break-word }
 .bd-article div.math { display: block; overflow-x: auto; overflow-y: hidden }
 .bd-article span.math { display: inline; overflow: visible }
 .numbered-equation.docutils.container { display: flex; align-items: center; gap: 0.5rem; max-width: none }
@@ -76,7 +77,7 @@ STYLE = """
 .bd-page-width { max-width: 100rem }
 .bd-main .bd-content .bd-article-container { max-width: 64rem; padding: 0 }
 .bd-article :is(p, ul, ol) { max-width: 50rem }
-@media (min-width: 992px) { .bd-sidebar-secondary { width: 14rem } }
+@media (min-width: 992px) { .bd-sidebar-secondary { width: 14rem } .bd-article pre { white-space: pre-wrap } }
 @media (max-width: 600px) { .bd-article table.table { font-size: 0.8rem } .bd-article div.math { font-size: 0.9rem } }
 .bd-article .cell_output .output pre { white-space: pre-wrap; overflow-wrap: anywhere }
 .bd-article details:not(.hide) { margin-bottom: 1rem }

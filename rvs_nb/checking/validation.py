@@ -173,15 +173,18 @@ def validate(
 
     Returns
     -------
-    An object with these attributes, and a `summary()`:
-    accuracy, balanced_accuracy : over all the out-of-fold predictions
-    interval, balanced_interval : their 95% intervals, as (low, high)
-    confusion : DataFrame of counts, label × predicted class
-    per_class : DataFrame of each class's samples, sensitivity and specificity
-    predictions : DataFrame with the index of X, and the columns label, predicted, probability, correct and fold
-    frequencies : Series with the share of the selections that chose each column of X
-    bands : DataFrame of neighbouring columns: centre, first, last, frequency, and whether that makes it stable
-    band_frequencies, is_stable(variables) : for each column of X, the frequency of its band; and whether it is stable
+    Validation
+        It has a `summary()`, and these attributes:
+
+        - `accuracy`, `balanced_accuracy`: over all the out-of-fold predictions
+        - `interval`, `balanced_interval`: their 95% intervals, as (low, high)
+        - `confusion`: DataFrame of counts, label × predicted class
+        - `per_class`: DataFrame of each class's samples, sensitivity and specificity
+        - `predictions`: DataFrame with the index of X, and the columns label, predicted, probability, correct and fold
+        - `frequencies`: Series with the share of the selections that chose each column of X
+        - `bands`: DataFrame of neighbouring columns: centre, first, last, frequency, and whether that makes it stable
+        - `band_frequencies`: for each column of X, the frequency of its band
+        - `is_stable(variables)`: whether the band of each of these columns is stable
 
     Examples
     --------

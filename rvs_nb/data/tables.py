@@ -230,6 +230,13 @@ def read_table(
     Returns
     -------
     Table
+        It has these attributes:
+
+        - `X`: DataFrame of the variables, a sample a row
+        - `y`: Series of the labels, as text, or None
+        - `meta`: DataFrame of the identifiers and the other columns that were set aside, as text
+        - `axis`: the spectral axis, if the names of the variables spell one, or None
+        - `description`: what was understood, in one line
 
     Raises
     ------

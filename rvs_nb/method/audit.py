@@ -164,11 +164,13 @@ class Audited(Estimator):
 
         Returns
         -------
-        DataFrame with the index of `X`, and these columns:
-        predicted, probability : the likeliest class and its probability; missing if empty cells forbid a prediction
-        log_density : the marginal density on the selected variables
-        outlier, suspect_label, reason : whether the measurement or the label is at fault, and how
-        conformity, conforms : the p-value of the declared class, or of any class, and whether it exceeds `alpha`
+        DataFrame
+            It has the index of `X`, and these columns:
+
+            - `predicted`, `probability`: the likeliest class and its probability, unless empty cells forbid them
+            - `log_density`: the marginal density on the selected variables
+            - `outlier`, `suspect_label`, `reason`: whether the measurement or the label is at fault, and how
+            - `conformity`, `conforms`: the p-value of the declared class, or of any, and whether it exceeds `alpha`
         """
         check_alpha(alpha)
         values, index, _ = self._match(X)

@@ -66,12 +66,20 @@ class BaggedREDDA(Audited):
 
     Attributes
     ----------
-    frequencies_ : for each column of X, the share of the members that chose it, among those that were offered it
-    selected_ : positions of the columns that any member chose, in increasing order
-    oob_probabilities_ : (N, G), from the members that did not see a row; NaN for a row that all of them saw
-    oob_score_ : the share of the labels, wrong ones included, that those probabilities agree with
-    trimmed_ : N booleans, True for an observation that the members left out; at most ⌊Nγ⌋ are
-    members_, temperature_ : the classifiers, and the scaling of the probabilities or None
+    frequencies_ : ndarray
+        For each column of X, the share of the members that chose it, among those that were offered it.
+    selected_ : ndarray
+        The positions of the columns that any member chose, in increasing order.
+    oob_probabilities_ : ndarray of shape (N, G)
+        From the members that did not see a row; NaN for a row that all of them saw.
+    oob_score_ : float
+        The share of the labels, wrong ones included, that those probabilities agree with.
+    trimmed_ : ndarray of bool
+        The observations that the members left out; at most ⌊Nγ⌋ are.
+    members_
+        The classifiers.
+    temperature_ : float or None
+        The scaling of the probabilities.
 
     Examples
     --------

@@ -111,13 +111,22 @@ class MLSubsetSelector(Selector):
 
     Attributes
     ----------
-    selected_ : positions of the chosen columns, in increasing order
-    suspects_, temperature_ : the observations that the cross-check distrusts; the softening of the probabilities
-    trimmed_ : the observations that EMST trimmed
-    classifier_ : the REDDA on the chosen columns, which does its own trimming
-    criterion_, log_likelihood_ : h of the subset, and the trimmed log-likelihood of all the variables
-    model_, trim_on_ : the covariance model and the T-step that were used
-    models_, history_ : DataFrames with a row for each model tried, and for each iteration of each start
+    selected_ : ndarray
+        The positions of the chosen columns, in increasing order.
+    suspects_ : ndarray of bool
+        The observations that the cross-check distrusts.
+    temperature_ : float or None
+        The softening of the probabilities.
+    trimmed_ : ndarray of bool
+        The observations that EMST trimmed.
+    classifier_ : REDDA
+        The classifier on the chosen columns, which does its own trimming.
+    criterion_, log_likelihood_ : float
+        h of the subset, and the trimmed log-likelihood of all the variables.
+    model_, trim_on_ : str
+        The covariance model and the T-step that were used.
+    models_, history_ : DataFrame
+        A row for each model tried, and a row for each iteration of each start.
 
     Examples
     --------

@@ -188,14 +188,24 @@ class REDDA(Estimator):
 
     Attributes
     ----------
-    classes_, priors_, means_, covariances_ : arrays of shape (G,), (G,), (G, d) and (G, d, d)
-    model_, n_parameters_, log_likelihood_, tbic_ : the chosen model and its trimmed fit
-    trimmed_ : N booleans, True for an observation that was left out
-    trusted_ : N booleans, True for an observation used in the estimates; without `reweight`, the untrimmed ones
-    blended_, temperature_ : whether the covariances are blended, and the softening of the probabilities or None
-    models_ : DataFrame with a row for each model tried
-    record_ : the package version, the date and a hash of the training data
-    used_ : positions of the columns in the density; constant and duplicate ones are passed over
+    classes_, priors_, means_, covariances_ : ndarray
+        Of shapes (G,), (G,), (G, d) and (G, d, d).
+    model_, n_parameters_, log_likelihood_, tbic_
+        The chosen model and its trimmed fit.
+    trimmed_ : ndarray of bool
+        The observations that were left out.
+    trusted_ : ndarray of bool
+        The observations used in the estimates; without `reweight`, the untrimmed ones.
+    blended_ : bool
+        Whether the covariances are blended.
+    temperature_ : float or None
+        The softening of the probabilities.
+    models_ : DataFrame
+        A row for each model tried.
+    record_ : dict
+        The package version, the date and a hash of the training data.
+    used_ : ndarray
+        The positions of the columns in the density; constant and duplicate ones are passed over.
 
     Examples
     --------

@@ -139,13 +139,23 @@ class TBICSelector(Selector):
 
     Attributes
     ----------
-    selected_ : positions of the chosen columns, in increasing order
-    suspects_, temperature_ : the observations that the cross-check distrusts; the softening of the probabilities
-    classifier_, trimmed_ : the REDDA on those columns, and the observations that it trimmed
-    steps_ : DataFrame of each step's proposal, model, TBIC difference, decision and resulting subset
-    differences_, rounds_ : DataFrames, step × variable, of every candidate's difference and its screening round:
-        1 is a projection, 2 holds the kept set fixed, and 3 is fitted by C-steps, as every accepted move is
-    stop_reason_ : why the search ended
+    selected_ : ndarray
+        The positions of the chosen columns, in increasing order.
+    suspects_ : ndarray of bool
+        The observations that the cross-check distrusts.
+    temperature_ : float or None
+        The softening of the probabilities.
+    classifier_ : REDDA
+        The classifier on the chosen columns.
+    trimmed_ : ndarray of bool
+        The observations that the classifier trimmed.
+    steps_ : DataFrame
+        Each step's proposal, model, TBIC difference, decision and resulting subset.
+    differences_, rounds_ : DataFrame, step × variable
+        Every candidate's difference, and its screening round: 1 is a projection, 2 holds the kept set fixed,
+        and 3 is fitted by C-steps, as every accepted move is.
+    stop_reason_ : str
+        Why the search ended.
 
     Examples
     --------
