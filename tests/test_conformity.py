@@ -1,5 +1,7 @@
 """The p-value that a sample belongs to a class."""
 
+import warnings
+
 import numpy as np
 import pytest
 from sklearn.base import clone
@@ -54,11 +56,29 @@ def test_alpha_sets_the_verdict_and_an_unknown_label_is_tested_against_every_cla
     fitted = TBICSelector().fit(experiment.X, experiment.y)
     table = fitted.audit(experiment.X, alpha=0.2)
     assert table["conforms"].equals(table["conformity"] > 0.2) and table["conformity"].between(0, 1).all()
-    assert fitted.audit(experiment.X, ["other"] * 505)["conformity"].equals(table["conformity"])
+    with pytest.warns(UserWarning, match="does not know these labels: other"):
+        assert fitted.audit(experiment.X, ["other"] * 505)["conformity"].equals(table["conformity"])
     partly = fitted.audit(experiment.X, experiment.y.where(experiment.X.index > 100))
     assert partly["conformity"][:100].equals(table["conformity"][:100]) and not partly["suspect_label"][:100].any()
     with pytest.raises(ValueError, match="alpha must be a share"):
         fitted.audit(experiment.X, alpha=5)
+
+
+def test_a_declared_label_may_differ_in_letter_case(experiment):
+    labels = experiment.y.map({1: "Oak", 2: "Elm", 3: "Ash", 4: "Fir"})
+    fitted = TBICSelector().fit(experiment.X, labels)
+    written, shouted = (fitted.audit(experiment.X, y).drop(columns="reason") for y in (labels, labels.str.upper()))
+    assert shouted.equals(written)
+
+
+@pytest.mark.parametrize("estimator", [TBICSelector(), BaggedREDDA()], ids=str)
+def test_predict_alone_warns_of_a_batch_in_other_units(estimator, experiment):
+    fitted = clone(estimator).fit(experiment.X, experiment.y)
+    with warnings.catch_warnings(action="error"):
+        fitted.predict(experiment.X)
+    for method in (fitted.predict, fitted.predict_proba):
+        with pytest.warns(UserWarning, match="unlike every class.*other units"):
+            method(100 * experiment.X)
 
 
 def test_few_specimens_can_still_reject_the_wrong_units():

@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 from sklearn.base import clone
 
-from rvs_nb import BaggedREDDA, TBICSelector
+from rvs_nb import BaggedREDDA, TBICSelector, load, monitor_gamma, save
 from rvs_nb.common.interpolation import rounded_matches
-from rvs_nb.data.preprocessing import preprocessing_steps
+from rvs_nb.data.preprocessing import preprocess, preprocessing_steps
+from rvs_nb.display.differences import plot_differences
 from rvs_nb.method.pipelines import SpectralPipeline, named_steps
+from rvs_nb.studies.real_data import load_data_set
 
 AXIS = 899.892 + 1.93 * np.arange(200)
 LABELS = np.arange(90) % 3
@@ -55,6 +57,48 @@ def test_another_axis_is_interpolated(model, axis):
     with pytest.warns(UserWarning, match="interpolated") as caught:
         table = model.audit(spectra(axis))
     assert len(caught) == 1 and (table["predicted"] == LABELS).all() and table["conforms"].mean() > 0.85
+
+
+@pytest.mark.parametrize("steps", ["", "snv"])
+def test_a_coarser_axis_gets_back_the_sharp_lines_that_all_spectra_share(steps, tmp_path):
+    lines = np.random.default_rng(0).normal(0, 0.02, 200)
+    fitted = TBICSelector()
+    fitted = SpectralPipeline(named_steps([*preprocessing_steps(steps, 200), fitted])) if steps else fitted
+    save(fitted.fit(spectra(AXIS, seed=0) + lines, LABELS), tmp_path / "model.json")
+    coarse = (spectra(AXIS) + lines).iloc[:, [*range(0, 200, 2), 199]]
+    for model in (fitted, load(tmp_path / "model.json")):
+        with pytest.warns(UserWarning, match="interpolated. It is coarser") as caught:
+            table = model.audit(coarse, LABELS)
+        assert len(caught) == 1 and not table["outlier"].any() and (table["predicted"] == LABELS).all()
+
+
+def test_a_blurred_batch_is_warned_of():
+    lines = np.random.default_rng(0).normal(0, 0.02, 200)
+    fitted = TBICSelector().fit(spectra(AXIS, seed=0) + lines, LABELS)
+    with pytest.warns(UserWarning, match="another resolution"):
+        fitted.audit(spectra(AXIS))
+
+
+def test_real_oils_at_every_second_point(data_folder):
+    X, y, groups = load_data_set("olive oil")
+    X, is_new = pd.DataFrame(X, columns=800 + 2 * np.arange(570)), groups % 4 == 0
+    fitted = TBICSelector().fit(X[~is_new], y[~is_new], groups[~is_new])
+    with pytest.warns(UserWarning, match="coarser"):
+        table = fitted.audit(X[is_new].iloc[:, [*range(0, 570, 2), 569]], y[is_new])
+    assert table["outlier"].mean() < 0.1
+    assert np.mean(table["predicted"] == y[is_new]) >= fitted.score(X[is_new], y[is_new]) - 0.1
+
+
+def test_slips_with_a_pipeline_name_their_remedy():
+    model, X = model_with("snv", TBICSelector()), spectra(AXIS, seed=0)
+    assert model.summary().startswith("Preprocessing: StandardNormalVariate\nTBICSelector")
+    assert np.allclose(preprocess(X, "snv"), model.preprocessed(X)) and preprocess(X, "msc,smooth:7").shape == X.shape
+    with pytest.raises(ValueError, match=r"Give model\[-1\]"):
+        plot_differences(X, LABELS, model)
+    with pytest.raises(ValueError, match="Give its last step"):
+        monitor_gamma(model, X, LABELS)
+    with pytest.raises(ValueError, match="is a list of steps"):
+        SpectralPipeline([("snv", preprocessing_steps("snv", 200)), ("select", TBICSelector())]).fit(X, LABELS)
 
 
 def test_a_lost_end_point_changes_nothing(model):

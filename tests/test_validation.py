@@ -11,6 +11,7 @@ from sklearn.svm import SVC
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, validate
 from rvs_nb.checking.replicates import sign_of_replicates
+from rvs_nb.checking.stability import stretches
 from rvs_nb.studies.real_data import load_data_set
 
 
@@ -90,3 +91,8 @@ def test_bad_arguments(settings, message):
     X, y = peak_at_70()
     with pytest.raises(ValueError, match=message):
         validate(**{"estimator": TBICSelector(), "X": X, "y": y} | settings)
+
+
+def test_bands_are_named_along_the_axis_and_joined_where_they_overlap():
+    bands = pd.DataFrame({"first": [1030, 1002, 1026, 1016], "last": [1036, 1008, 1032, 1016]})
+    assert stretches(bands, pd.Index(range(1040, 998, -2))) == ["1002 to 1008", "1016", "1026 to 1036"]

@@ -62,8 +62,8 @@ def shell_command(code: str) -> str | None:
     return None
 
 
-def code_cells(cell: NotebookNode, part: str) -> list[NotebookNode]:
-    """The cells that show one code cell on a page."""
+def code_cells(cell: NotebookNode, part: str, section: str) -> list[NotebookNode]:
+    """The cells that show one code cell on a page. Its figure links to itself at full size."""
     folded, code = what_to_fold(cell, part), re.sub(r"(?m)^#\|.*\n?", "", cell.source)
     cell.source = (without_assertions(code) if part in ("guide", "index") else code).strip()
     if commands := shell_command(cell.source):
@@ -74,6 +74,9 @@ def code_cells(cell: NotebookNode, part: str) -> list[NotebookNode]:
     elif folded:
         cell.metadata["tags"] = ["hide-input"]
         cell.metadata["mystnb"] = {"code_prompt_show": f"Show {folded}", "code_prompt_hide": f"Hide {folded}"}
+    if any("image/png" in output.get("data", {}) for output in cell.outputs):
+        image = {"alt": f"A figure of the section: {section}", "scale": "100%"}  # Sphinx links a scaled image
+        cell.metadata.setdefault("mystnb", {})["image"] = image
     return [cell] if cell.source or cell.outputs else []
 
 # %% ../../nbs/app/17_pages.ipynb #8cba06f3
@@ -129,8 +132,13 @@ def with_imports_joined(cells: list[NotebookNode]) -> list[NotebookNode]:
 def as_page(notebook: NotebookNode, part: str, links: Mapping[str, str]) -> NotebookNode:
     """A copy of a notebook, as the site shows it in this part of the book."""
     page, cells = nbformat.from_dict(student_edition(notebook)), list[NotebookNode]()
+    section = ""
     for cell in page.cells:
-        cells += code_cells(cell, part) if cell.cell_type == "code" else [new_markdown_cell(prose(cell.source, links))]
+        if cell.cell_type == "code":
+            cells += code_cells(cell, part, section)
+        else:
+            section = [section, *re.findall(r"(?m)^#+ (.*)", cell.source)][-1]
+            cells.append(new_markdown_cell(prose(cell.source, links)))
     page.cells = with_imports_joined(cells)
     page.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     return page

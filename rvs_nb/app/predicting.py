@@ -64,6 +64,8 @@ def score_in_words(table: pd.DataFrame, y: pd.Series, classes: Any, is_training_
         name = "Training accuracy" if is_training_file else "Accuracy"
         lines.append(f"{name} on {counted_noun(len(rows), 'labelled sample')}: {accuracy}; balanced {balanced:.3f}.")
         lines += ["The model was fitted on this file, so new samples will do worse."] * is_training_file
+    if n_suspect := (declared != predicted)[scored].sum():
+        lines.append(f"Samples that look like another class than their label: {n_suspect} of {scored.sum()}.")
     if len(unknown := y[declared == UNDECLARED].dropna()):
         samples = counted_noun(len(unknown), "sample")
         lines.append(f"Not scored: {samples} with a label that the model does not know ({listed(unknown.unique())}).")

@@ -37,6 +37,7 @@ def _write_pipeline(pipeline: SpectralPipeline) -> dict[str, Any]:
     return {
         "kind": "Pipeline",
         "columns": encode(pipeline.columns_),
+        "mean": encode(pipeline._mean),
         "names": [name for name, _ in named],
         "steps": [write_step(step) for step in steps],
         "estimator": write_object(last),
@@ -71,7 +72,7 @@ def _read_pipeline(data: dict[str, Any]) -> SpectralPipeline:
     columns = decode(data["columns"])
     steps = [read_step(step, None if number else columns) for number, step in enumerate(data["steps"])]
     pipeline = SpectralPipeline(list(zip(data["names"], [*steps, read_object(data["estimator"])], strict=True)))
-    pipeline.columns_ = columns
+    pipeline.columns_, pipeline._mean = columns, decode(data.get("mean"))
     return pipeline
 
 

@@ -28,7 +28,6 @@ SPHINX_SETTINGS: dict[str, Any] = {
             "preferredFont": None,
             "webFont": "STIX-Web",
             "imageFont": None,
-            "linebreaks": {"automatic": True, "width": "container"},
         },
     },
     "smartquotes_action": "D",
@@ -63,16 +62,16 @@ SPHINX_SETTINGS: dict[str, Any] = {
 
 # %% ../../nbs/app/20_site_style.ipynb #e1592270
 STYLE = """
-.bd-article img { max-width: 100%; height: auto }
+.bd-article img { max-width: 100%; height: auto !important }
 .bd-article p, .bd-article li, .bd-article dt, .bd-article h1, .page-toc code { overflow-wrap: break-word }
 .bd-article div.math { display: block; overflow-x: auto; overflow-y: hidden }
 .bd-article span.math { display: inline; overflow: visible }
 .numbered-equation.docutils.container { display: flex; align-items: center; gap: 0.5rem; max-width: none }
 .numbered-equation > .math { flex: 1; min-width: 0 }
 .numbered-equation > p { margin: 0 }
-.bd-article .cell_output .output.text_html { overflow-x: auto }
+.bd-article .cell_output .output.text_html { overflow-x: auto; margin-top: 0.5rem }
 .bd-article table.dataframe { font-size: 0.8rem; width: auto }
-.bd-article table.dataframe :is(th, td) { padding: 0.25rem 0.6rem; text-align: right }
+.bd-article table.dataframe :is(th, td) { padding: 0.25rem 0.4rem; text-align: right }
 .bd-article pre { font-size: 0.78rem }
 .bd-page-width { max-width: 100rem }
 .bd-main .bd-content .bd-article-container { max-width: 64rem; padding: 0 }
@@ -83,4 +82,11 @@ STYLE = """
 .bd-article details:not(.hide) { margin-bottom: 1rem }
 .bd-article details:not(.hide) > summary { color: var(--pst-color-link); cursor: pointer }
 .bd-article dl.field-list { display: block }
+@keyframes more-to-the-right { 0%, 95% { mask-image: linear-gradient(to left, #0001, #000 3rem) } }
+@supports (animation-timeline: scroll()) {
+    .bd-article :is(pre, .output.text_html, .pst-scrollable-table-container) {
+        animation: more-to-the-right step-end;
+        animation-timeline: scroll(self inline);
+    }
+}
 """

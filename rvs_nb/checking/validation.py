@@ -18,7 +18,7 @@ from sklearn.base import clone
 
 from .replicates import sign_of_replicates
 from .scores import class_table, confusion_table, share_and_interval, with_interval
-from .stability import STABLE, band_table
+from .stability import STABLE, band_table, stretches
 from ..common.arrays import FloatArray, IntArray
 from ..common.parallel import collected_warnings, in_parallel
 from ..common.words import listed
@@ -90,11 +90,8 @@ class Validation:
         if self.bands.empty:
             return "Nothing was selected in any fold."
         stable = self.bands[self.bands["stable"]]
-        names = [
-            f"{band.first}" if band.first == band.last else f"{band.first} to {band.last}"
-            for band in stable.itertuples()
-        ]
-        verdict = f"Stable bands, chosen in at least four selections of five: {listed(names, 20)}."
+        names = stretches(stable, self.frequencies.index)
+        verdict = f"Stable bands, chosen at least 80% of the time: {listed(names, 20)}."
         if stable["frequency"].sum() < self.bands["frequency"].sum() / 2:
             verdict += " Most choices change with the samples, so many other lists would do about as well."
         return verdict

@@ -17,6 +17,7 @@ from chemotools.derivative import SavitzkyGolay
 from chemotools.physics import IntensityConversion
 from chemotools.scatter import MultiplicativeScatterCorrection, StandardNormalVariate
 from chemotools.smooth import SavitzkyGolayFilter
+from sklearn.pipeline import make_pipeline
 
 from ..common.arrays import BoolArray
 from ..common.axis import axis_values
@@ -50,6 +51,9 @@ def preprocessing_step(text: str, n_points: int) -> Any:
 def preprocessing_steps(names: str, n_points: int) -> list[Any]:
     """The steps for a list of names such as "snv,derivative:15", ready for a pipeline.
 
+    The names are absorbance (from transmittance), snv, msc, baseline, smooth, derivative and derivative2. The last
+    three are Savitzky–Golay filters, over 11 points unless a window follows a colon.
+
     Examples
     --------
     >>> snv, derivative = preprocessing_steps('snv,derivative:15', n_points=1841)
@@ -76,7 +80,9 @@ PREPROCESSING = ("none", "SNV", "derivative")
 
 
 def preprocess(X: pd.DataFrame, method: str) -> pd.DataFrame:
-    """The spectra as they are, after SNV, or as a first derivative over 11 points.
+    """The spectra after steps such as "SNV", "derivative" or "msc,smooth:7", named as for `preprocessing_steps`.
+
+    The steps are fitted to these spectra and then forgotten. For a model that is to see new ones, use a pipeline.
 
     Examples
     --------
@@ -85,12 +91,11 @@ def preprocess(X: pd.DataFrame, method: str) -> pd.DataFrame:
     >>> preprocess(X, 'SNV').shape
     (60, 1841)
     """
-    if method not in PREPROCESSING:
-        raise ValueError(f"Unknown preprocessing {method!r}. Use one of {', '.join(PREPROCESSING)}.")
-    if method == "none":
+    if not preprocessing_steps(method, max(11, X.shape[1])):
         return X
     if X.shape[1] < 11 or not np.ptp(X.to_numpy(), axis=1).all():
         raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
-    result = pd.DataFrame(preprocessing_step(method, X.shape[1]).fit_transform(X.to_numpy()), X.index, X.columns)
+    values = make_pipeline(*preprocessing_steps(method, X.shape[1])).fit_transform(X.to_numpy())
+    result = pd.DataFrame(values, X.index, X.columns)
     result.attrs = X.attrs
     return result

@@ -95,7 +95,8 @@ def overview(found: Exploration) -> View:
     plot_spectra(found.train, found.data.y_train, found.selector, ax=left).set_title(found.title)
     counts = confusion_matrix(found.data.y_test, found.audit["predicted"], labels=classes)
     matrix = ConfusionMatrixDisplay(counts, display_labels=[plain(label) for label in classes])
-    matrix.plot(ax=right, cmap="Greys", colorbar=False, xticks_rotation="vertical")
+    are_short = max(len(str(label)) for label in matrix.display_labels) <= 2
+    matrix.plot(ax=right, cmap="Greys", colorbar=False, xticks_rotation="horizontal" if are_short else "vertical")
     right.set_title("Test samples")
     names = found.selector.get_feature_names_out()
     caption = (
@@ -190,7 +191,7 @@ def planted_view(found: Exploration, fault: Fault, log_density: LogDensity | Non
     axis = label_axis(ax, list(raw.columns), raw.attrs.get("unit"))
     draw_lines(ax, axis, raw.to_numpy(), color="silver", lw=2.5)
     draw_lines(ax, axis, altered.to_numpy(), color="black", lw=0.6)
-    ax.set(ylabel="Signal", title=plain(f"{found.data.name}, test sample {raw.index[0]}; planted: {fault.kind}"))
+    ax.set(ylabel="Signal", title=f"{plain(found.data.name)}, test sample {plain(raw.index[0])}; planted: {fault.kind}")
     belongs = "it conforms" if verdict["conforms"] else "it is none of the classes"
     conformity = f"Conformity {verdict['conformity']:.3f}, so {belongs}."
     return View(png(figure, 85), f"{outcome} Predicted {verdict['predicted']}. {conformity}\n{rank}")

@@ -28,6 +28,8 @@ Fitted = Selector | BaggedREDDA
 
 def highlighted(fitted: Fitted) -> IntArray:
     """The positions of the variables to show."""
+    if hasattr(fitted, "steps"):
+        raise ValueError("This needs the estimator, not the pipeline. Give model[-1], and model.preprocessed(X) for X.")
     return fitted._by_frequency()[:12] if isinstance(fitted, BaggedREDDA) else fitted.selected_
 
 
@@ -99,7 +101,7 @@ def samples_in_words(fitted: Fitted, flagged: pd.DataFrame, names: pd.Index) -> 
     for column, meaning in [
         ("suspect_label", "Training samples that look like another class than their label"),
         ("outlier", "Training samples with an unusual measurement"),
-        ("trimmed", f"Training samples left out of the fit (gamma = {fitted.gamma:g} {how_many})"),
+        ("trimmed", f"Training samples that were trimmed (gamma = {fitted.gamma:g} {how_many})"),
     ]:
         rows = flagged.loc[flagged[column], "sample"]
         lines.append(

@@ -123,11 +123,15 @@ class Estimator(ClassifierMixin, BaseEstimator):
                 "extrapolated or bridged across a gap. Add them, or fit again on the columns that both tables have."
             )
 
+    def _mean_spectrum(self) -> FloatArray | None:
+        """The mean of the good training rows, if the estimator keeps it. It helps to interpolate new ones."""
+        return None
+
     def _match(self, X: Any) -> Matched:
         """New data on the columns of the training data; a ValueError if a column is absent that every row needs."""
         check_is_fitted(self)
         check_unit(X := as_pandas(X), self.record_.get("axis_unit"))
-        matched = match_table(X, self.columns_, type(self).__name__)
+        matched = match_table(X, self.columns_, type(self).__name__, self._mean_spectrum())
         self._check_absent(matched.absent)
         return matched
 
@@ -146,14 +150,17 @@ class Estimator(ClassifierMixin, BaseEstimator):
     def _log_joint(self, X: FloatArray) -> FloatArray:
         raise NotImplementedError
 
+    def _joint_of_new(self, X: Any) -> FloatArray:
+        return self._log_joint(self._matched(X))
+
     def predict(self, X: Any) -> Any:
         """The likeliest class of each row."""
-        best = self._log_joint(self._matched(X)).argmax(axis=1)
+        best = self._joint_of_new(X).argmax(axis=1)
         return self.classes_[best]
 
     def predict_proba(self, X: Any) -> FloatArray:
         """The probability of each class, with a column for each of `classes_`."""
-        return probabilities(self._log_joint(self._matched(X)), self.temperature_)
+        return probabilities(self._joint_of_new(X), self.temperature_)
 
     def score_samples(self, X: Any) -> FloatArray:
         """The log marginal density of each row."""

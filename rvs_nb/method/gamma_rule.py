@@ -18,8 +18,10 @@ def choose_level(levels: pd.DataFrame) -> tuple[float, str]:
     enough = allowed[allowed["n_trimmed"] > n_bad]
     if not enough.empty:
         gamma, n_trimmed = enough[["gamma", "n_trimmed"]].iloc[-1]
-        which = "the lowest level" if len(allowed) == len(levels) else "the lowest level that leaves every class half"
-        return float(gamma), f"{found} This is {which} with trimming to spare: it trims {n_trimmed:.0f}."
+        also = "" if len(allowed) == len(levels) else ", and leaves every class half"
+        return float(
+            gamma
+        ), f"{found} This is the lowest level that trims more than that: it trims {n_trimmed:.0f}{also}."
     gamma, n_trimmed = allowed[["gamma", "n_trimmed"]].iloc[0]
     limit = (
         "the highest level tried" if gamma == levels["gamma"].iloc[0] else "the highest that leaves every class half"

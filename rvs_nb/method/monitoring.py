@@ -39,7 +39,10 @@ def default_gammas(selector: Selector, sizes: IntArray) -> list[float]:
 def _checked_levels(selector: Selector, gammas: Iterable[float] | None, sizes: IntArray, n_columns: int) -> list[float]:
     """The distinct levels to fit, highest first."""
     if not isinstance(selector, Selector):
-        raise ValueError(f"monitor_gamma needs a TBICSelector or an MLSubsetSelector, not {type(selector).__name__}.")
+        advice = " Give its last step, with the preprocessed spectra." * hasattr(selector, "steps")
+        raise ValueError(
+            f"monitor_gamma needs a TBICSelector or an MLSubsetSelector, not {type(selector).__name__}.{advice}"
+        )
     check_model(selector.model, n_columns)
     levels = default_gammas(selector, sizes) if gammas is None else list(gammas)
     if not levels:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.axis import axis_points, axis_unit, axis_value, axis_values, spectral_axis
-from ..common.interpolation import interpolate, rounded_matches
+from ..common.interpolation import interpolate, lost_detail, rounded_matches
 from ..common.words import listed
 from .input_checks import as_pandas, check_table
 
@@ -60,8 +60,11 @@ def even_axis(columns: pd.Index) -> FloatArray | None:
     return axis if np.mean(np.abs(np.log(steps[1:] / steps[:-1])) < 0.75) >= 0.9 else None
 
 
-def on_axis(X: pd.DataFrame, wanted: FloatArray) -> tuple[FloatArray, str]:
-    """The values of a table at the wanted points of an axis, and what was done to get them."""
+def on_axis(X: pd.DataFrame, wanted: FloatArray, mean: FloatArray | None) -> tuple[FloatArray, str]:
+    """The values of a table at the wanted points of an axis, and what was done to get them.
+
+    `mean` is the mean training spectrum at those points, if it is known.
+    """
     given = axis_points(X.columns)
     columns = np.argsort(given)[: np.isfinite(given).sum()]
     if len(set(given[columns])) < len(columns):
@@ -71,10 +74,12 @@ def on_axis(X: pd.DataFrame, wanted: FloatArray) -> tuple[FloatArray, str]:
         moved = np.where(matches == ABSENT, np.nan, values[:, matches])
         action = "differs from the model's only by rounding, so the points were matched as they are"
     else:
-        moved, action = (
-            interpolate(values, given, wanted[order]),
-            "is not the model's, so the spectra were interpolated",
-        )
+        moved = interpolate(values, given, wanted[order])
+        if mean is not None:
+            moved += lost_detail(mean[order], wanted[order], given)
+        action = "is not the model's, so the spectra were interpolated"
+        if len(given) > 1 and np.median(np.diff(given)) > 1.1 * np.median(np.diff(wanted[order])):
+            action += ". It is coarser, so expect more errors and more false alarms than the validation showed"
     return moved[:, np.argsort(order)], f"The axis ({len(given)} points from {given[0]:g} to {given[-1]:g}) {action}."
 
 # %% ../../nbs/method/93_new_data.ipynb #b57e4916
@@ -98,7 +103,7 @@ def _by_position(X: Any, columns: pd.Index, model_name: str) -> Matched:
     return Matched(values, index, np.zeros(len(columns), bool))
 
 
-def match_table(X: Any, columns: pd.Index, model_name: str) -> Matched:
+def match_table(X: Any, columns: pd.Index, model_name: str, mean: FloatArray | None = None) -> Matched:
     """Put a table onto the training `columns`, with a warning if that took more than finding their names."""
     X, positions = as_pandas(X), pd.RangeIndex(len(columns))
     if not isinstance(X, pd.DataFrame) or positions.equals(X.columns) or positions.equals(columns):
@@ -109,7 +114,7 @@ def match_table(X: Any, columns: pd.Index, model_name: str) -> Matched:
         values[:, ~absent] = check_table(X.iloc[:, found[~absent]], allow_empty=True)[0]
     axis = even_axis(columns) if absent.any() else None
     if axis is not None and np.isfinite(axis_points(X.columns)).any():
-        moved, note = on_axis(X, axis)
+        moved, note = on_axis(X, axis, mean)
         if (gained := absent & ~np.isnan(moved).all(axis=0)).any():
             warnings.warn(note, stacklevel=4)
             values[:, gained], absent = moved[:, gained], absent & ~gained

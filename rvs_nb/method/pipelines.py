@@ -110,6 +110,7 @@ class SpectralPipeline(Pipeline):
     """
 
     columns_: pd.Index
+    _mean: FloatArray | None = None  # of the good training rows, before preprocessing; it helps to interpolate
 
     def fit(self, X: Any, y: Any = None, groups: Any = None) -> Self:
         """Fit each step in turn. Rows with the same value in `groups` are replicates of one specimen."""
@@ -118,7 +119,7 @@ class SpectralPipeline(Pipeline):
         labels = check_labels(y, index)
         last.fit(fit_steps(steps, pd.DataFrame(values, index, columns, copy=False), labels, groups), labels, groups)
         last.record_.update(record_of(values, columns, labels, stated_unit(X)))
-        self.columns_ = columns
+        self.columns_, self._mean = columns, values[~last.trimmed_].mean(axis=0)
         return self
 
     def preprocessed(self, X: Any) -> pd.DataFrame:
@@ -126,7 +127,7 @@ class SpectralPipeline(Pipeline):
         check_is_fitted(self)
         *steps, last = steps_of(self)
         check_unit(X := as_pandas(X), last.record_.get("axis_unit"))
-        values, index, absent = match_table(X, self.columns_, "the pipeline")
+        values, index, absent = match_table(X, self.columns_, "the pipeline", self._mean)
         for step in steps:
             values, before = apply_step(step, values), absent
             absent = empty_after(step, absent[None], values.shape[1])[0]
@@ -165,9 +166,16 @@ class SpectralPipeline(Pipeline):
         """The estimator's audit of the preprocessed rows."""
         return steps_of(self)[-1].audit(self.preprocessed(X), y, alpha)
 
+    def summary(self) -> str:
+        """A few lines that describe the steps and the fit."""
+        *steps, last = steps_of(self)
+        return f"Preprocessing: {', '.join(type(step).__name__ for step in steps) or 'none'}\n{last.summary()}"
+
 
 def checked_steps(model: Any) -> list[Any]:
     """The steps of a model; a ValueError unless the last is one of our estimators."""
+    if any(isinstance(step, list) for step in steps_of(model)):
+        raise ValueError("A step of the pipeline is a list of steps. Give each its own (name, step) pair.")
     if not isinstance(last := (steps_of(model) or [None])[-1], Estimator):
         raise ValueError(
             f"This needs an estimator of rvs_nb, or a Pipeline that ends in one, not {type(last).__name__}. "
@@ -196,5 +204,5 @@ def as_spectral(fitted: Any) -> SpectralPipeline:
     keeps_names = isinstance(fitted, Pipeline) and len(fitted) == len(steps) + 1
     names = [name for name, _ in (fitted.steps if keeps_names else named_steps([*steps, last]))]
     pipeline = SpectralPipeline(list(zip(names, [*steps, last], strict=True)))
-    pipeline.columns_ = columns
+    pipeline.columns_, pipeline._mean = columns, None if steps else last._mean_spectrum()
     return pipeline
