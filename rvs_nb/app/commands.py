@@ -19,12 +19,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .cli import READING
 from .saved import save
 from .spreadsheets import as_records
 from ..checking.validation import Validation, validate, validate_if_possible
 from ..common.arrays import IntArray
-from ..common.files import check_writable, sha256_of, write_atomically
+from ..common.files import READING_OPTIONS, check_writable, sha256_of, write_atomically
 from ..data.preprocessing import in_ranges, preprocessing_steps
 from ..data.tables import Table, read_table
 from rvs_nb.display.findings import (
@@ -62,7 +61,9 @@ def inputs_of(options: Namespace) -> list[Path]:
 
 def read_input(options: Namespace, **settings: Any) -> Table:
     """The file, read as the flags say."""
-    data = read_table(options.file, verbose=False, **{name: getattr(options, name) for name in READING} | settings)
+    data = read_table(
+        options.file, verbose=False, **{name: getattr(options, name) for name in READING_OPTIONS} | settings
+    )
     print(data.description, file=sys.stderr)
     return data
 
