@@ -101,8 +101,8 @@ def overview(found: Exploration) -> View:
     names = found.selector.get_feature_names_out()
     caption = (
         f"{found.data.name}: {len(names)} variables chosen: {listed(names, 20)}.\n"
-        f"{np.trace(counts)} of {counts.sum()} test samples are classified correctly, and "
-        f"{(~found.audit['conforms']).sum()} do not conform to their label. {_validated(found.validation)}"
+        f"{np.trace(counts)} of {counts.sum()} test samples are classified correctly. "
+        f"Not conforming to their label: {(~found.audit['conforms']).sum()}. {_validated(found.validation)}"
     )
     return View(png(figure, 85), caption)
 

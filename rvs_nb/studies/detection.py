@@ -8,6 +8,7 @@ __all__ = ['AUDIT', 'MEAT_SUBSET', 'detection_rates', 'meat_subset']
 # %% ../../nbs/studies/09_detection.ipynb #4f1ff52d
 import numpy as np
 
+from ..common.parallel import collected_warnings
 from ..data.adulteration import FAULTS, mislabel
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
@@ -20,7 +21,8 @@ def detection_rates(data: str, repeat: int, fold: int) -> Rows:
     X, y, wrong, X_test, _, groups = spoiled_fold(data, repeat, fold)
     fitted = TBICSelector(progress=False).fit(X, y, groups)
     versions = {name: fault(X_test) for name, fault in FAULTS.items()} | {"clean": X_test}
-    row = {name: fitted.audit(rows)["outlier"].mean() for name, rows in versions.items()}
+    with collected_warnings():  # the audit rightly warns of a batch in which every row is faulty
+        row = {name: fitted.audit(rows)["outlier"].mean() for name, rows in versions.items()}
     suspect = fitted.audit(X, y)["suspect_label"].to_numpy()
     row |= {"wrong, suspect": suspect[wrong].mean(), "wrong, trimmed": fitted.trimmed_[wrong].mean()}
     return [row | {"right, suspect": np.delete(suspect, wrong).mean()}]
