@@ -3,6 +3,8 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Checks run side by side, so each gets one BLAS thread.
 SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# Modules are compiled when they are first imported, which is quicker than compiling all of them on installing.
+unexport PYTHONDONTWRITEBYTECODE
 NOTEBOOKS ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb)
 
 .PHONY: demo lab book benchmark studies test test-slow lint export outputs
@@ -17,7 +19,7 @@ test: lint  ## Everything that CI runs
 	$(SERIAL) $(BIN)/nbdev-test --n-workers 2
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal
 
-test-slow: .venv/installed-dev  ## The checks on 20 to 100 draws
+test-slow: .venv/installed-dev  ## The checks on 20 to 100 draws, and every page of the site in a browser
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal -m slow -rP
 
 lint: .venv/installed-dev
@@ -54,7 +56,7 @@ $(shell test -e $(BIN)/python && ! $(BIN)/python $(IS_RECENT) && rm -rf .venv)
 
 define install
 	@echo "Installing into .venv. The first time, this takes a minute or two."
-	$(BIN)/python -m pip install --quiet --editable "$(1)"
+	$(BIN)/python -m pip install --quiet --no-compile --editable "$(1)"
 	@touch $@ .venv/installed
 endef
 

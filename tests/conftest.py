@@ -12,6 +12,11 @@ from rvs_nb.data.simulation import simulate_experiment
 matplotlib.use("Agg")
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the longest files, so that neither worker is left with one of them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_browser.py", "test_packaging.py", "test_site.py"))
+
+
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).parent.parent

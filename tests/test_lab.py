@@ -7,8 +7,10 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from rvs_nb.app import lab
-from rvs_nb.app.book import WIDGET, page_body, reading_order, without_widgets
+from rvs_nb.app.book import reading_order
 from rvs_nb.app.cli import main
+from rvs_nb.app.outputs import WIDGET, without_widgets
+from rvs_nb.app.pages import as_page
 from rvs_nb.app.stubs import with_stubs
 from rvs_nb.display.panel import Panel, View
 
@@ -143,12 +145,12 @@ def test_a_folder_of_the_previous_release_gets_a_note_until_its_tour_is_new(copy
 
 
 def test_the_book_shows_stubs(source):
-    body = page_body(source / "course" / "01_one.ipynb")[1]
+    body = nbformat.writes(as_page(nbformat.read(source / "course" / "01_one.ipynb", 4), "course", {}))
     assert "YOUR CODE HERE" in body and "secret" not in body and "Correct." not in body
 
 
 def test_the_course_follows_the_tour(source):
-    names = [name.stem for name in reading_order(source)]
+    names = [Path(name).name for name in reading_order(source) if (source / f"{name}.ipynb").exists()]
     assert names == ["index", "01_one", "02_two", "91_glossary", "01_study", "reference", "02_engine", "01_app"]
 
 

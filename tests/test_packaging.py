@@ -5,7 +5,8 @@ import shutil
 import subprocess
 import sys
 
-CLEAN = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "RVS_NB_DATA", "VIRTUAL_ENV")}
+NOT_A_USERS = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "RVS_NB_DATA", "VIRTUAL_ENV")
+CLEAN = {name: value for name, value in os.environ.items() if name not in NOT_A_USERS}
 
 
 def run(*command, cwd, **environment):
@@ -36,14 +37,14 @@ def test_the_demo_a_chapter_and_a_guide_run_from_a_wheel_and_from_git(root, tmp_
 
     run(scripts / "pip", "install", "--quiet", "--no-compile", next(tmp_path.glob("*.whl")), cwd=tmp_path)
     source = source.rename(tmp_path / "repository")  # nothing may be read from where the wheel was built
-    notebooks = ["index.ipynb", "course/01_relevance.ipynb", "guide/01_first_model.ipynb"]
+    notebooks = ["index.ipynb", "course/01_relevance.ipynb", "guide/02_screening.ipynb"]
     assert use_the_install(scripts, tmp_path / "from wheel", notebooks) == n_notebooks
 
     run(scripts / "pip", "uninstall", "--yes", "rvs_nb", cwd=tmp_path)
     assert not (scripts / "rvs-nb").exists()
     run(scripts / "pip", "install", "--quiet", "--no-compile", f"git+{source.as_uri()}", cwd=tmp_path)
     shutil.rmtree(source)
-    notebooks = ["studies/04_simulation_study.ipynb", "course/04_trimming.ipynb", "guide/02_screening.ipynb"]
+    notebooks = ["studies/08_accuracy.ipynb", "course/02_gaussian_classifiers.ipynb", "guide/02_screening.ipynb"]
     assert use_the_install(scripts, tmp_path / "from git", notebooks) == n_notebooks
     shutil.rmtree(scripts.parent)
 

@@ -1,5 +1,7 @@
 """Seeded properties that hold for any data."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -35,5 +37,6 @@ def test_rows_trimmed_and_probabilities(seed, make):
     X = X.iloc[:, :5].round(1)
     fit = make(percent / 100).fit(X, y)
     assert fit.trimmed_.sum() == len(X) * percent // 100
-    probabilities = fit.predict_proba(X * 10.0 ** rng.integers(-3, 9, (len(X), 1)))
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # that such rows are unlike every class
+        probabilities = fit.predict_proba(X * 10.0 ** rng.integers(-3, 9, (len(X), 1)))
     assert (probabilities >= 0).all() and np.allclose(probabilities.sum(axis=1), 1)

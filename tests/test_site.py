@@ -33,6 +33,11 @@ def test_no_link_is_broken(site):
             assert (page.parent / link).exists() and not link.endswith(".ipynb"), (page, link)
 
 
+def test_no_page_loads_anything_from_the_web(site):
+    for page in pages_of(site):
+        assert not re.findall(r'<(?!a )\w+ [^<>]*?(?:href|src)="(?:https?:)?//[^"]*', page.read_text("utf-8")), page
+
+
 def test_the_sidebar_has_the_readers_order(site):
     sidebar = re.search(r'(?s)<nav class="bd-links.*?</nav>', (site / "index.html").read_text("utf-8"))[0]
     entries = re.findall(r'href="([^"]+)"', sidebar)
@@ -98,14 +103,37 @@ FAULTS = """() => {
 }"""
 
 
-def test_every_page_renders_offline_and_fits_a_phone(site, browser):
+def count_formulas_on_a_phone(site, browser, files):
+    """Open each page, and check that it renders, fits the screen and requests nothing from outside the site."""
     page, formulas, requested, failed = browser.new_context(offline=True, viewport=PHONE).new_page(), 0, set(), []
     page.on("request", lambda request: requested.add(request.url))
     page.on("pageerror", lambda error: failed.append((page.url, error.message)))
-    for file in pages_of(site):
+    for file in files:
         page.goto(file.as_uri())
         page.wait_for_function(HAS_SETTLED)
         assert page.evaluate(FAULTS) == [], file.name
         formulas += page.locator(".MathJax").count()
-    assert formulas > 500 and not failed
-    assert [url for url in requested if not url.startswith((site.as_uri(), "data:"))] == []
+    assert not failed
+    assert [url for url in requested if not url.startswith((site.as_uri(), "data:", "about:blank"))] == []
+    return formulas
+
+
+def test_a_page_of_each_kind_renders_offline_and_fits_a_phone(site, browser):
+    names = [
+        "index",
+        "course/06_grouping",
+        "course/08_subset_criterion",
+        "guide/02_screening",
+        "studies/10_speed",
+        "reference",
+        "command_line",
+        "api/rvs_nb.TBICSelector",
+        "method/19_emst",
+        "search",
+    ]
+    assert count_formulas_on_a_phone(site, browser, [site / f"{name}.html" for name in names]) > 100
+
+
+@pytest.mark.slow
+def test_every_page_renders_offline_and_fits_a_phone(site, browser):
+    assert count_formulas_on_a_phone(site, browser, pages_of(site)) > 500

@@ -100,7 +100,7 @@ def load_starches(train: Any, test: Any, **reading: Any) -> Challenge:
     >>> made = simulate_starches()
     >>> made.X_train.assign(label=[n * 4 // 215 + 1 for n in range(215)]).to_csv('train.csv')
     >>> made.X_test.to_csv('test.csv')
-    >>> load_starches('train.csv', 'test.csv').mislabelled
+    >>> load_starches('train.csv', 'test.csv', verbose=False).mislabelled
     ['159', '160', '161', '162']
     """
     first = read_table(train, **reading)

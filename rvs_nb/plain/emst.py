@@ -74,11 +74,10 @@ def fit_emst(
 
     Examples
     --------
-    >>> import numpy as np
-    >>> y = np.arange(60) % 2
-    >>> X = np.random.default_rng(0).normal(size=(60, 3)) + np.outer(y, [0, 5, 0])
+    >>> from sklearn.datasets import load_iris
+    >>> X, y = load_iris(return_X_y=True)
     >>> [int(j) for j in fit_emst(X, y, p=1, gamma=0.05).subset]
-    [1]
+    [2]
     """
     X, y = as_arrays(X, y)
     n_trimmed, rng = count_trimmed(len(X), gamma), np.random.default_rng(seed)

@@ -62,10 +62,9 @@ def stepwise_search(X: Array, y: Array, gamma: float, model: str = "VVV") -> lis
 
     Examples
     --------
-    >>> import numpy as np
-    >>> y = np.arange(60) % 2
-    >>> X = np.random.default_rng(0).normal(size=(60, 3)) + np.outer(y, [0, 5, 0])
+    >>> from sklearn.datasets import load_iris
+    >>> X, y = load_iris(return_X_y=True)
     >>> [int(j) for j in stepwise_search(X, y, gamma=0.05)]
-    [1]
+    [1, 2, 3]
     """
     return search_steps(*as_arrays(X, y), gamma, model)[-1].subset

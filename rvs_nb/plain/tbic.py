@@ -54,11 +54,10 @@ def fit_redda(X: Array, y: Array, gamma: float, model: str = "VVV", n_starts: in
 
     Examples
     --------
-    >>> import numpy as np
-    >>> y = np.arange(60) % 2
-    >>> X = np.random.default_rng(0).normal(size=(60, 3)) + np.outer(y, [0, 5, 0])
+    >>> from sklearn.datasets import load_iris
+    >>> X, y = load_iris(return_X_y=True)
     >>> int(fit_redda(X, y, gamma=0.1).kept.sum())
-    54
+    135
     """
     X, y = as_arrays(X, y)
     best = best_fit(trimmed_runs(X, y, gamma, model, n_starts, seed))
