@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import matplotlib
+import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
@@ -15,6 +16,12 @@ matplotlib.use("Agg")
 def pytest_collection_modifyitems(items):
     """Start with the longest files, so that neither worker is left with one of them at the end."""
     items.sort(key=lambda item: item.path.name not in ("test_browser.py", "test_packaging.py", "test_site.py"))
+
+
+@pytest.fixture(autouse=True)
+def no_figure_left_open():
+    yield
+    plt.close("all")
 
 
 @pytest.fixture(scope="session")

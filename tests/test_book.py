@@ -5,7 +5,6 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
@@ -43,6 +42,5 @@ def test_each_public_name_has_an_example_that_works(module, name, tmp_path, monk
     item = getattr(import_module(module), name)  # its page starts with this import
     example = doctest.DocTestParser().get_doctest(item.__doc__, {name: item}, name, None, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
-    plt.close("all")
     assert attempted and not failed
     assert any(f"{name}(" in line.source for line in example.examples)
