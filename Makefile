@@ -19,7 +19,7 @@ test: lint  ## Everything that CI runs
 	$(SERIAL) $(BIN)/nbdev-test --n-workers 2
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal
 
-test-slow: .venv/installed-dev  ## The checks on many draws or long ones, and every page of the site in a browser
+test-slow: .venv/installed-dev  ## The long checks: many draws, and every page of the site in a browser
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal -m slow -rP
 
 lint: .venv/installed-dev

@@ -312,6 +312,7 @@ def test_explorer_reads_many_files_with_an_option(notebook, root):
     notebook.check_layout("explorer_options")
 
 
+@pytest.mark.slow  # it starts a second JupyterLab
 def test_a_users_own_limit_wins_and_a_lost_upload_is_reported(browser, tmp_path):
     with running_lab(tmp_path, "--ServerApp.tornado_settings={'websocket_max_message_size': 1048576}") as server:
         notebook = Notebook(browser, server)
