@@ -7,7 +7,7 @@ SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 unexport PYTHONDONTWRITEBYTECODE
 NOTEBOOKS ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb)
 
-.PHONY: demo lab book benchmark studies test test-slow lint export outputs
+.PHONY: demo lab book benchmark studies test test-notebooks test-slow lint export outputs
 
 demo: .venv/installed  ## Select variables from real coffee spectra
 	$(BIN)/rvs-nb demo
@@ -15,11 +15,14 @@ demo: .venv/installed  ## Select variables from real coffee spectra
 lab: .venv/installed  ## Open the notebooks of this checkout
 	$(BIN)/rvs-nb lab nbs $(LAB_OPTIONS)
 
-test: lint  ## Everything that CI runs
-	$(SERIAL) $(BIN)/nbdev-test --n-workers 2
+test: .venv/installed-dev  ## Everything that CI runs
+	@$(MAKE) --jobs=2 --no-print-directory lint test-notebooks
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal
 
-test-slow: .venv/installed-dev  ## The long checks: many draws, and every page of the site in a browser
+test-notebooks: .venv/installed-dev
+	$(SERIAL) $(BIN)/nbdev-test --n-workers 2
+
+test-slow: .venv/installed-dev  ## The long checks: many draws, an install from git, and every page of the site in a browser
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal -m slow -rP
 
 lint: .venv/installed-dev

@@ -1,9 +1,11 @@
-"""Install the package as users do, in a clean environment outside the checkout."""
+"""Install the package as users do, in clean environments outside the checkout."""
 
 import os
 import shutil
 import subprocess
 import sys
+
+import pytest
 
 NOT_A_USERS = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "RVS_NB_DATA", "VIRTUAL_ENV")
 CLEAN = {name: value for name, value in os.environ.items() if name not in NOT_A_USERS}
@@ -15,37 +17,29 @@ def run(*command, cwd, **environment):
     return done.stdout
 
 
-def use_the_install(scripts, work, notebooks):
-    """Run the demo and the notebooks in a new folder, and return the number of notebooks that a student gets."""
+@pytest.mark.parametrize("way", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+def test_a_clean_install_runs_the_demo_a_chapter_and_a_guide(root, tmp_path, way):
+    source, work, scripts = tmp_path / "source", tmp_path / "work", tmp_path / "env" / "bin"
+    shutil.copytree(root, source, ignore=shutil.ignore_patterns(".*", "_book", "build", "*.egg-info", "__pycache__"))
+    if way == "wheel":  # built from the sdist, so that both are checked
+        run(sys.executable, "-m", "build", cwd=source)
+        target = next((source / "dist").glob("*.whl"))
+    else:
+        for command in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
+            run("git", *command.split(), cwd=source)
+        target = f"git+{source.as_uri()}"
     work.mkdir()
+    run(sys.executable, "-m", "venv", scripts.parent, cwd=work)
+    run(scripts / "pip", "install", "--quiet", "--no-compile", target, cwd=work)
+    shutil.rmtree(source)
+
     assert "Held-out accuracy" in run(scripts / "rvs-nb", "demo", cwd=work)
     run(scripts / "rvs-nb", "lab", "book", "--copy-only", cwd=work)
+    assert len(list((work / "book").glob("*/*.ipynb"))) == len(list((root / "nbs").glob("[!.]*/*.ipynb")))
+    notebooks = ["course/01_relevance.ipynb", "guide/02_screening.ipynb"]
+    notebooks.append("index.ipynb" if way == "wheel" else "studies/04_simulation_study.ipynb")
     path = f"{scripts}{os.pathsep}{CLEAN['PATH']}"
     run(scripts / "jupyter-execute", *notebooks, "--inplace", cwd=work / "book", PATH=path)
-    return len(list((work / "book").glob("*/*.ipynb")))
-
-
-def test_the_demo_a_chapter_and_a_guide_run_from_a_wheel_and_from_git(root, tmp_path):
-    """The two installs follow each other in one environment, since fetching the dependencies takes most of the time."""
-    source, scripts = tmp_path / "source", tmp_path / "env" / "bin"
-    n_notebooks = len(list((root / "nbs").glob("[!.]*/*.ipynb")))
-    shutil.copytree(root, source, ignore=shutil.ignore_patterns(".*", "_book", "build", "*.egg-info", "__pycache__"))
-    for command in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
-        run("git", *command.split(), cwd=source)
-    run(sys.executable, "-m", "build", "--outdir", tmp_path, cwd=source)  # by way of the sdist, so both are checked
-    run(sys.executable, "-m", "venv", scripts.parent, cwd=tmp_path)
-
-    run(scripts / "pip", "install", "--quiet", "--no-compile", next(tmp_path.glob("*.whl")), cwd=tmp_path)
-    source = source.rename(tmp_path / "repository")  # nothing may be read from where the wheel was built
-    notebooks = ["index.ipynb", "course/01_relevance.ipynb", "guide/02_screening.ipynb"]
-    assert use_the_install(scripts, tmp_path / "from wheel", notebooks) == n_notebooks
-
-    run(scripts / "pip", "uninstall", "--yes", "rvs_nb", cwd=tmp_path)
-    assert not (scripts / "rvs-nb").exists()
-    run(scripts / "pip", "install", "--quiet", "--no-compile", f"git+{source.as_uri()}", cwd=tmp_path)
-    shutil.rmtree(source)
-    notebooks = ["studies/08_accuracy.ipynb", "course/02_gaussian_classifiers.ipynb", "guide/02_screening.ipynb"]
-    assert use_the_install(scripts, tmp_path / "from git", notebooks) == n_notebooks
     shutil.rmtree(scripts.parent)
 
 
