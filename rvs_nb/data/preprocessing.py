@@ -91,11 +91,10 @@ def preprocess(X: pd.DataFrame, method: str) -> pd.DataFrame:
     >>> preprocess(X, 'SNV').shape
     (60, 1841)
     """
-    if not preprocessing_steps(method, max(11, X.shape[1])):
+    if not (steps := preprocessing_steps(method, max(11, X.shape[1]))):  # a shorter table is refused just below
         return X
     if X.shape[1] < 11 or not np.ptp(X.to_numpy(), axis=1).all():
         raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
-    values = make_pipeline(*preprocessing_steps(method, X.shape[1])).fit_transform(X.to_numpy())
-    result = pd.DataFrame(values, X.index, X.columns)
+    result = pd.DataFrame(make_pipeline(*steps).fit_transform(X.to_numpy()), X.index, X.columns)
     result.attrs = X.attrs
     return result
