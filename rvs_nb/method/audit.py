@@ -57,16 +57,23 @@ def spectrum_faults(excess: FloatArray, cells: FloatArray, names: pd.Index) -> l
     return faults
 
 # %% ../../nbs/method/25_audit.ipynb #1ca51c8b
+def _position_of(label: Any, exact: dict[Any, int], folded: list[str]) -> int:
+    """The class that a label names as it is, or else the only one that differs from it by letter case alone."""
+    for name in (label, str(label)):
+        if name in exact:
+            return exact[name]
+    spelling = str(label).strip().casefold()
+    return folded.index(spelling) if folded.count(spelling) == 1 else UNDECLARED
+
+
 def declared_classes(y: Any, index: pd.Index, classes: Any) -> tuple[Any, IntArray]:
     """Each row's label or None, and its position among the classes. The text "3", as read from a file, matches 3."""
     if y is None:
         return np.full(len(index), None), np.full(len(index), UNDECLARED)
     labels = check_labels(y, index, allow_empty=True)
-    positions = {name: g for g, label in enumerate(classes.tolist()) for name in (str(label), label)}
+    exact = {name: g for g, label in enumerate(classes.tolist()) for name in (str(label), label)}
     folded = [str(label).casefold() for label in classes.tolist()]
-    positions = {name: g for g, name in enumerate(folded) if folded.count(name) == 1} | positions
-    spellings = [(label, str(label), str(label).strip().casefold()) for label in labels.tolist()]
-    codes = [next((positions[name] for name in names if name in positions), UNDECLARED) for names in spellings]
+    codes = [_position_of(label, exact, folded) for label in labels.tolist()]
     return np.where(pd.isna(labels), None, labels), np.where(pd.isna(labels), UNDECLARED, codes)
 
 # %% ../../nbs/method/25_audit.ipynb #c8bb7c2e
@@ -167,11 +174,14 @@ class Audited(Estimator):
     def _mean_spectrum(self) -> FloatArray | None:
         return None if self._only_predicts else self.auditor_.spectrum.mean
 
+    def _are_comparable(self, X: FloatArray) -> BoolArray:
+        """Which rows can be compared with the cut-off. It holds for the density on all the variables that are used."""
+        return np.isnan(X[:, self._needed()]).sum(axis=1) == 0
+
     def _joint_of_new(self, X: Any) -> FloatArray:
         joint = self._log_joint(values := self._matched(X))
         if not self._only_predicts:
-            comparable = ~np.isnan(values[:, self._needed()]).any(axis=1)
-            warn_of_batch(np.logaddexp.reduce(joint[comparable], axis=1) < self.auditor_.cutoff)
+            warn_of_batch(np.logaddexp.reduce(joint[self._are_comparable(values)], axis=1) < self.auditor_.cutoff)
         return joint
 
     def audit(self, X: Any, y: Any = None, alpha: float = 0.05) -> pd.DataFrame:
@@ -205,8 +215,7 @@ class Audited(Estimator):
         empty, joint, completed = np.isnan(X), self._log_joint(X), self.auditor_.completed(X)
         classified, best, log_density = self._can_classify(empty), joint.argmax(axis=1), logsumexp(joint, axis=1)
         completed = np.where(classified[:, None], completed, np.nan)
-        comparable = ~empty[:, self._needed()].any(axis=1)  # the cut-off holds for the density on all that is used
-        reasons = self.auditor_.faults(completed, np.where(comparable, log_density, np.nan), self.columns_)
+        reasons = self.auditor_.faults(completed, np.where(self._are_comparable(X), log_density, np.nan), self.columns_)
         outlier = np.array([bool(faults) for faults in reasons])
         suspect = classified & ~pd.isna(labels) & (declared != best)
         for n in np.flatnonzero(suspect):
