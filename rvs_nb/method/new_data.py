@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.axis import axis_points, axis_unit, axis_value, axis_values, spectral_axis
-from ..common.interpolation import interpolate, lost_detail, rounded_matches
+from ..common.interpolation import interpolate, is_coarser, lost_detail, rounded_matches
 from ..common.words import listed
 from .input_checks import as_pandas, check_table
 
@@ -78,7 +78,7 @@ def on_axis(X: pd.DataFrame, wanted: FloatArray, mean: FloatArray | None) -> tup
         if mean is not None:
             moved += lost_detail(mean[order], wanted[order], given)
         action = "is not the model's, so the spectra were interpolated"
-        if len(given) > 1 and np.median(np.diff(given)) > 1.1 * np.median(np.diff(wanted[order])):
+        if is_coarser(given, wanted[order]):
             action += ". It is coarser, so expect more errors and more false alarms than the validation showed"
     return moved[:, np.argsort(order)], f"The axis ({len(given)} points from {given[0]:g} to {given[-1]:g}) {action}."
 
