@@ -64,8 +64,8 @@ def score_in_words(table: pd.DataFrame, y: pd.Series, classes: Any, is_training_
         name = "Training accuracy" if is_training_file else "Accuracy"
         lines.append(f"{name} on {counted_noun(len(rows), 'labelled sample')}: {accuracy}; balanced {balanced:.3f}.")
         lines += ["The model was fitted on this file, so new samples will do worse."] * is_training_file
-    if n_suspect := (declared != predicted)[scored].sum():
-        lines.append(f"Samples that look like another class than their label: {n_suspect} of {scored.sum()}.")
+        if n_suspect := np.count_nonzero(~correct):
+            lines.append(f"Samples that look like another class than their label: {n_suspect} of {len(rows)}.")
     if len(unknown := y[declared == UNDECLARED].dropna()):
         samples = counted_noun(len(unknown), "sample")
         lines.append(f"Not scored: {samples} with a label that the model does not know ({listed(unknown.unique())}).")
@@ -94,9 +94,8 @@ def predict(options: Namespace) -> str:
     table = decisions(fitted, model.preprocessed(data.X), data.y, options.alpha)
     remarks = [decisions_in_words(table, options.alpha)]
     if data.y is not None:
-        is_training_file = (digest := sha256_of(options.file)) is not None and digest == fitted.record_.get(
-            "file_sha256"
-        )
+        digest = sha256_of(options.file)
+        is_training_file = digest is not None and digest == fitted.record_.get("file_sha256")
         remarks += score_in_words(table, data.y, fitted.classes_, is_training_file)
         table["label"] = data.y.to_numpy()
     table = with_identity(table, data.meta)

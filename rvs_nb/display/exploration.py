@@ -208,9 +208,10 @@ def python_code(found: Exploration, fault: Fault) -> str:
         found.source_code,
         f"X = preprocess(data.X_train, {found.preprocessing!r})",
         f"fitted = {name}({size}gamma={settings['gamma']:g}).fit(X, data.y_train)",
-        *["validation = validate(fitted, X, data.y_train)"] * (found.validation is not None),
-        f"sample = data.X_test.iloc[[{fault.position}]]",
     ]
+    if found.validation is not None:
+        lines.append("validation = validate(fitted, X, data.y_train)")
+    lines.append(f"sample = data.X_test.iloc[[{fault.position}]]")
     if fault.kind != "none":
         lines.insert(1, f"from rvs_nb.data.adulteration import add_{fault.kind}")
         lines.append(f"sample = add_{fault.kind}(sample, {fault.size})")

@@ -19,9 +19,8 @@ def choose_level(levels: pd.DataFrame) -> tuple[float, str]:
     if not enough.empty:
         gamma, n_trimmed = enough[["gamma", "n_trimmed"]].iloc[-1]
         also = "" if len(allowed) == len(levels) else ", and leaves every class half"
-        return float(
-            gamma
-        ), f"{found} This is the lowest level that trims more than that: it trims {n_trimmed:.0f}{also}."
+        reason = f"This is the lowest level that trims more than that: it trims {n_trimmed:.0f}{also}."
+        return float(gamma), f"{found} {reason}"
     gamma, n_trimmed = allowed[["gamma", "n_trimmed"]].iloc[0]
     limit = (
         "the highest level tried" if gamma == levels["gamma"].iloc[0] else "the highest that leaves every class half"

@@ -39,7 +39,7 @@ def default_gammas(selector: Selector, sizes: IntArray) -> list[float]:
 def _checked_levels(selector: Selector, gammas: Iterable[float] | None, sizes: IntArray, n_columns: int) -> list[float]:
     """The distinct levels to fit, highest first."""
     if not isinstance(selector, Selector):
-        advice = " Give its last step, with the preprocessed spectra." * hasattr(selector, "steps")
+        advice = " Give its last step, with the preprocessed spectra." if hasattr(selector, "steps") else ""
         raise ValueError(
             f"monitor_gamma needs a TBICSelector or an MLSubsetSelector, not {type(selector).__name__}.{advice}"
         )
