@@ -20,6 +20,7 @@ from .saved import load
 from .spreadsheets import as_csv, as_records, as_workbook
 from ..checking.scores import share_and_interval, with_interval
 from ..common.files import sha256_of, write_atomically
+from ..common.user_warnings import warn
 from ..common.words import counted_noun, listed
 from ..display.identity import with_identity
 from ..method.audit import Audited, check_alpha, declared_classes
@@ -90,7 +91,7 @@ def predict(options: Namespace) -> str:
     model, data = as_spectral(load(options.saved)), read_input(options, allow_empty=True)
     fitted = steps_of(model)[-1]
     if model.columns_.equals(pd.RangeIndex(len(model.columns_))) and data.axis is not None:
-        warnings.warn("The model's variables have no names, so the columns were taken by position.", stacklevel=1)
+        warn("The model's variables have no names, so the columns were taken by position.")
     table = decisions(fitted, model.preprocessed(data.X), data.y, options.alpha)
     remarks = [decisions_in_words(table, options.alpha)]
     if data.y is not None:

@@ -7,7 +7,6 @@ __all__ = ['FoldResult', 'choices_of', 'fit_fold', 'Validation', 'gather', 'vali
 
 # %% ../../nbs/checking/04_validation.ipynb #bc4f413c
 import html
-import warnings
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -20,7 +19,8 @@ from .replicates import sign_of_replicates
 from .scores import class_table, confusion_table, share_and_interval, with_interval
 from .stability import STABLE, band_table, stretches
 from ..common.arrays import FloatArray, IntArray
-from ..common.parallel import collected_warnings, in_parallel
+from ..common.parallel import in_parallel
+from ..common.user_warnings import collected_warnings, warn
 from ..common.words import listed
 from ..method.bagged import BaggedREDDA
 from ..method.input_checks import check_groups, check_labels, check_table, encode_classes
@@ -197,17 +197,16 @@ def validate(
     labels, specimens = check_labels(y, index), check_groups(groups, index)
     folds = validation_folds(values, labels, specimens, cv, np.random.default_rng(random_state))
     if groups is None and (sign := sign_of_replicates(values, encode_classes(labels)[1])):
-        warnings.warn(
+        warn(
             f"The rows look like replicates: {sign}. If they are, the validated accuracy is too high. "
-            "Say which rows belong to one specimen, with groups=.",
-            stacklevel=2,
+            "Say which rows belong to one specimen, with groups=."
         )
     table = pd.DataFrame(values, index, columns)
     work, held_out = partial(fit_fold, estimator, table, labels, specimens), [folds == fold for fold in range(cv)]
     results = list(in_parallel(work, held_out, n_jobs, progress, "Validation"))
     for message in dict.fromkeys(message for result in results for message in result.warnings):
         count = sum(message in result.warnings for result in results)
-        warnings.warn(f"In {count} of the {cv} folds: {message}", stacklevel=2)
+        warn(f"In {count} of the {cv} folds: {message}")
     return gather(results, folds, table, labels, specimens)
 
 # %% ../../nbs/checking/04_validation.ipynb #63934dfd
@@ -216,5 +215,5 @@ def validate_if_possible(estimator: Any, X: Any, y: Any, groups: Any, **settings
     try:
         return validate(estimator, X, y, groups, **settings)
     except ValueError as error:
-        warnings.warn(f"The model could not be validated. {error}", stacklevel=3)
+        warn(f"The model could not be validated. {error}")
         return None

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import ipywidgets as widgets
 from IPython.display import Image
 
-from ..common.parallel import collected_warnings
+from ..common.user_warnings import collected_warnings
 
 # %% ../../nbs/display/10_panel.ipynb #eb10514a
 class View(NamedTuple):

@@ -8,7 +8,6 @@ __all__ = ['MOST_EMPTY', 'density_cutoff', 'spectrum_faults', 'declared_classes'
 
 # %% ../../nbs/method/25_audit.ipynb #d0350f17
 import numbers
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +17,7 @@ from scipy.special import logsumexp
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import numerics
+from ..common.user_warnings import warn
 from ..common.words import counted_noun, listed
 from .calibration import probabilities
 from .conformity import UNDECLARED, ConformityTest, fit_conformity_test
@@ -113,22 +113,20 @@ class Auditor:
 def warn_of_batch(failing: BoolArray) -> None:
     """Warn if most of three or more samples are unlike every class."""
     if len(failing) >= 3 and failing.mean() > 0.5:
-        warnings.warn(
+        warn(
             f"{failing.sum()} of the {len(failing)} samples are unlike every class, so do not rely on their predicted "
             "classes. They may be of a kind that the model has not seen. But first check whether they are "
             "transmittance instead of absorbance, in other units, from another instrument, of another resolution, "
-            "or preprocessed otherwise.",
-            stacklevel=4,
+            "or preprocessed otherwise."
         )
 
 
 def warn_of_unknown_labels(labels: Any, declared: IntArray) -> None:
     """Warn if some declared labels are not classes of the model."""
     if len(unknown := pd.unique(labels[~pd.isna(labels) & (declared == UNDECLARED)])):
-        warnings.warn(
+        warn(
             f"The model does not know these labels: {listed(unknown)}. For such a sample, 'conforms' only says "
-            "whether it could pass for some class that the model does know. Check their spelling.",
-            stacklevel=4,
+            "whether it could pass for some class that the model does know. Check their spelling."
         )
 
 
@@ -136,13 +134,12 @@ def warn_of_omissions(classified: BoolArray, complete: BoolArray, tested: BoolAr
     """Say which rows could not be classified, and which checks were left out for others."""
     if not classified.all():
         message = f"Could not classify {counted_noun((~classified).sum(), 'row')}, because of empty cells."
-        warnings.warn(f"{message} The column 'reason' names the variables.", stacklevel=4)
+        warn(f"{message} The column 'reason' names the variables.")
     if (partial := classified & ~complete).any():
         conformity = "rests on the selected variables alone" if tested[partial].all() else "could not be tested"
-        warnings.warn(
+        warn(
             f"More than a tenth of the variables are missing from {counted_noun(partial.sum(), 'row')}. The checks of "
-            f"the whole spectrum (spikes, noise, shape and baseline) were left out there, and conformity {conformity}.",
-            stacklevel=4,
+            f"the whole spectrum (spikes, noise, shape and baseline) were left out there, and conformity {conformity}."
         )
 
 # %% ../../nbs/method/25_audit.ipynb #b15cb7d4

@@ -6,7 +6,6 @@
 __all__ = ['averaged', 'out_of_bag_cutoff', 'BaggedREDDA']
 
 # %% ../../nbs/method/33_bagged.ipynb #debdd65e
-import warnings
 from dataclasses import replace
 from typing import Any, Self
 
@@ -15,6 +14,7 @@ from scipy.special import log_softmax, logsumexp
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, batches
 from ..common.parallel import numerics, progress_bar
+from ..common.user_warnings import warn
 from ..common.words import listed
 from .audit import Audited
 from .calibration import calibrate_on, probabilities
@@ -115,10 +115,9 @@ class BaggedREDDA(Audited):
             with progress_bar(self.progress, "Bagging", MOST_ROUNDS, "round") as bar:
                 check = cross_check(sample, specimens, self.gamma, rng, self.n_members, self.n_jobs, bar.update)
             if not check.found_signal:
-                warnings.warn(
+                warn(
                     "The out-of-bag predictions are not clearly better than chance, so do not rely on this model. "
-                    "Check the labels and the groups, try preprocessing, or add samples.",
-                    stacklevel=2,
+                    "Check the labels and the groups, try preprocessing, or add samples."
                 )
             self.trimmed_ = sample.unsorted(check.suspects)
             self._keep_members(check.last, usable)

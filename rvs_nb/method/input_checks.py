@@ -8,7 +8,6 @@ __all__ = ['MOST_CLASSES', 'check_gamma', 'check_count', 'resolve_switch', 'chec
 
 # %% ../../nbs/method/90_input_checks.ipynb #6b63aed8
 import numbers
-import warnings
 from typing import Any
 
 import narwhals
@@ -18,6 +17,7 @@ from sklearn.utils import check_array, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.user_warnings import warn
 
 # %% ../../nbs/method/90_input_checks.ipynb #c239953e
 def check_gamma(gamma: Any) -> None:
@@ -173,7 +173,6 @@ def warn_of_thin_classes(classes: Any, codes: IntArray, trimmed: BoolArray) -> N
     """Warn of each class that lost more than half its rows."""
     for label, size, lost in zip(classes, np.bincount(codes), np.bincount(codes, trimmed), strict=True):
         if lost > size / 2:
-            warnings.warn(
-                f"Trimming removed {lost:.0f} of the {size} rows of class '{label}'. Check those rows, or lower gamma.",
-                stacklevel=5,
+            warn(
+                f"Trimming removed {lost:.0f} of the {size} rows of class '{label}'. Check those rows, or lower gamma."
             )

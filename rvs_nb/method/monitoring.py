@@ -20,7 +20,8 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 from ..common.arrays import IntArray
-from ..common.parallel import collected_warnings, counted, in_parallel, progress_bar
+from ..common.parallel import counted, in_parallel, progress_bar
+from ..common.user_warnings import collected_warnings
 from .distances import hamming, levenshtein
 from .gamma_rule import suggest_gamma
 from .input_checks import check_gamma, check_groups, check_labels, check_table, encode_classes

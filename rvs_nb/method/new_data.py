@@ -6,7 +6,6 @@
 __all__ = ['ABSENT', 'match_columns', 'stated_unit', 'check_unit', 'even_axis', 'on_axis', 'Matched', 'match_table']
 
 # %% ../../nbs/method/93_new_data.ipynb #4dd74d45
-import warnings
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -16,6 +15,7 @@ import pandas as pd
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.axis import axis_points, axis_unit, axis_value, axis_values, spectral_axis
 from ..common.interpolation import interpolate, is_coarser, lost_detail, rounded_matches
+from ..common.user_warnings import warn
 from ..common.words import listed
 from .input_checks import as_pandas, check_table
 
@@ -116,6 +116,6 @@ def match_table(X: Any, columns: pd.Index, model_name: str, mean: FloatArray | N
     if axis is not None and np.isfinite(axis_points(X.columns)).any():
         moved, note = on_axis(X, axis, mean)
         if (gained := absent & ~np.isnan(moved).all(axis=0)).any():
-            warnings.warn(note, stacklevel=4)
+            warn(note)
             values[:, gained], absent = moved[:, gained], absent & ~gained
     return Matched(values, X.index, absent)

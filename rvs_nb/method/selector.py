@@ -6,7 +6,6 @@
 __all__ = ['SHARE_FOR_SUSPECTS', 'usable_columns', 'Task', 'model_for_search', 'side_stream', 'Choice', 'Earlier', 'Selector']
 
 # %% ../../nbs/method/92_selector.ipynb #89fbdd8c
-import warnings
 from copy import deepcopy
 from typing import Any, NamedTuple, Self
 
@@ -16,6 +15,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.user_warnings import warn
 from ..common.words import listed
 from .audit import Audited, density_cutoff
 from .cross_check import CrossCheck, cross_check, temperature_for_list
@@ -33,7 +33,7 @@ def usable_columns(X: FloatArray, codes: IntArray, names: pd.Index) -> IntArray:
     distinct = column_sources(X) == np.arange(X.shape[1])
     varies = (X[np.unique(codes, return_index=True)[1]][codes] != X).any(axis=0)
     if (copies := distinct & ~varies).any():
-        warnings.warn(f"Passed over columns that only repeat the label: {listed(names[copies])}.", stacklevel=3)
+        warn(f"Passed over columns that only repeat the label: {listed(names[copies])}.")
     return np.flatnonzero(distinct & varies)
 
 # %% ../../nbs/method/92_selector.ipynb #7598f5ed

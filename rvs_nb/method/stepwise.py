@@ -6,7 +6,6 @@
 __all__ = ['STEP_COLUMNS', 'run_search', 'swaps_made', 'try_swap', 'stop_reason', 'size_limit', 'log_tables', 'TBICSelector']
 
 # %% ../../nbs/method/16_stepwise.ipynb #94f92d42
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +14,7 @@ import pandas as pd
 
 from ..common.arrays import IntArray
 from ..common.parallel import progress_bar
+from ..common.user_warnings import warn
 from .input_checks import check_count
 from .look_ahead import Hurdle, look_ahead, noise_hurdle, open_greedily
 from .model_choice import ModelArgument, can_fit, offered_models
@@ -205,10 +205,9 @@ class TBICSelector(Selector):
         self.stop_reason_ = stop_reason(search, self.swap)
         self.steps_, self.differences_, self.rounds_ = log_tables(search.log, names)
         if not search.current:
-            warnings.warn(
+            warn(
                 f"Nothing was selected, so predictions use the class priors alone. {self.stop_reason_} "
-                "Check the labels, or try preprocessing, another gamma, or hurdle=0.",
-                stacklevel=3,
+                "Check the labels, or try preprocessing, another gamma, or hurdle=0."
             )
         return Choice(search.current, search.kept, self.model)
 

@@ -8,12 +8,12 @@ __all__ = ['MARKED_LINE', 'first_cells', 'data_row_test', 'body_span', 'without_
 
 # %% ../../nbs/reading/10_body.ipynb #1c5a9b6f
 import re
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
 from statistics import median
 
+from ..common.user_warnings import warn
 from ..common.words import counted_noun
 from .text import Grid, split
 from .words import MISSING, is_number, key, names_axis, names_counter
@@ -114,4 +114,4 @@ def check_length(titles: list[str], n_points: int) -> None:
             f"The file promises {stated[1]} points, but has {n_points}, so it is cut short. Copy it again."
         )
     if (stated := re.search(r"(?im)^Number of Pixels in [\w ]+\W+(\d+)", text)) and n_points < int(stated[1]):
-        warnings.warn(f"A file speaks of {stated[1]} pixels, but has {n_points}. It may be cut short.", stacklevel=2)
+        warn(f"A file speaks of {stated[1]} pixels, but has {n_points}. It may be cut short.")

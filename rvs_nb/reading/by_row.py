@@ -8,7 +8,6 @@ __all__ = ['is_damaged_point', 'variable_columns', 'parts_by_row']
 # %% ../../nbs/reading/16_by_row.ipynb #ec94a476
 import math
 import re
-import warnings
 from collections.abc import Collection, Sequence
 from itertools import compress
 
@@ -16,6 +15,7 @@ import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray
 from ..common.axis import axis_points, axis_value, spectral_axis
+from ..common.user_warnings import warn
 from ..common.words import counted_noun
 from .head import Head, filled_width, find_header, first_row_is_sample
 from .numbers import block_values, read_block, to_number, without_thousands
@@ -113,7 +113,7 @@ def _without_rows(values: FloatArray, fields: list[Field], is_axis: BoolArray) -
     """The values and fields without the rows that only repeat the axis."""
     if is_axis.all():
         raise ValueError("Every row repeats the axis, so there is no sample. Check the file.")
-    warnings.warn(f"Left out {counted_noun(is_axis.sum(), 'row')} with the same numbers as the axis.", stacklevel=2)
+    warn(f"Left out {counted_noun(is_axis.sum(), 'row')} with the same numbers as the axis.")
     kept = [
         Field(field.name, [*compress(field.cells, ~is_axis)], [*compress(field.places, ~is_axis)]) for field in fields
     ]

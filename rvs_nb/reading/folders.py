@@ -6,7 +6,6 @@
 __all__ = ['folder_parts']
 
 # %% ../../nbs/reading/25_folders.ipynb #e9ee1084
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +13,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..common.axis import axis_values
-from ..common.parallel import collected_warnings, counted, progress_bar
+from ..common.parallel import counted, progress_bar
+from ..common.user_warnings import collected_warnings, warn
 from ..common.words import listed
 from .bytes import Files, naming, without_gzip
 from .formats import file_parts
@@ -54,7 +54,7 @@ def _read_each(files: Files, settings: Settings, progress: bool | str) -> list[P
             is_same = spectra and spectra[-1].names == parts.names  # one list of names then serves both
             spectra.append(replace(parts, names=spectra[-1].names) if is_same else parts)
     for message, names in list(remarks.items())[:10]:
-        warnings.warn(f"In {listed(map(repr, names), 3)}: {message}", stacklevel=2)
+        warn(f"In {listed(map(repr, names), 3)}: {message}")
     return spectra
 
 # %% ../../nbs/reading/25_folders.ipynb #4362edbe

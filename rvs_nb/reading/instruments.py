@@ -8,7 +8,6 @@ __all__ = ['opus_parts', 'omnic_parts', 'is_spc', 'spc_parts', 'wdf_parts']
 # %% ../../nbs/reading/22_instruments.ipynb #e6af0e98
 import importlib.util
 import io
-import warnings
 from itertools import takewhile
 from types import SimpleNamespace
 from typing import Any
@@ -16,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..common.axis import axis_unit
+from ..common.user_warnings import warn
 from .channels import choose_channel
 from .libraries import StrictBytes, damaged, library_reading
 from .one_axis import on_one_axis
@@ -167,7 +167,7 @@ def wdf_parts(data: bytes, settings: Settings) -> Parts:
     if not is_whole:
         raise damaged("WiRE")
     if not file.is_completed:
-        warnings.warn(f"A WiRE measurement was stopped after {file.count} of {file.capacity} spectra.", stacklevel=2)
+        warn(f"A WiRE measurement was stopped after {file.count} of {file.capacity} spectra.")
     fields = [
         Field(letter, [f"{place:g}" for place in cells])
         for letter, cells in places.items()

@@ -7,10 +7,10 @@ __all__ = ['field_named', 'find_labels', 'clean_labels', 'naming_field']
 
 # %% ../../nbs/reading/26_labels.ipynb #e1f9ff71
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Collection, Sequence
 
+from ..common.user_warnings import warn
 from ..common.words import listed
 from .parts import Field
 from .words import coordinates_among, key, names_axis, names_class_code, names_identifier, names_label
@@ -37,10 +37,9 @@ def _warn_of_rivals(chosen: Field, candidates: Sequence[Field]) -> None:
         return 2 <= n_classes <= min(20, len(field.cells) / 2) and not n_pairs == n_classes == len(set(chosen.cells))
 
     if rivals := [field.name for field in candidates if field is not chosen and is_rival(field)]:
-        warnings.warn(
+        warn(
             f"The labels were taken from {chosen.name!r}, but {listed(map(repr, rivals))} could hold them too. "
-            f"Say which, as in label={rivals[0]!r}.",
-            stacklevel=2,
+            f"Say which, as in label={rivals[0]!r}."
         )
 
 
@@ -78,7 +77,7 @@ def clean_labels(field: Field, allow_empty: bool = False) -> list[str | None]:
     for cell, _ in Counter(cells).most_common():
         spellings.setdefault(cell.strip().casefold(), []).append(cell)
     if merged := [group for group in spellings.values() if len(group) > 1]:
-        warnings.warn(f"Labels that differ only in case or outer spaces are read as one class: {merged}.", stacklevel=4)
+        warn(f"Labels that differ only in case or outer spaces are read as one class: {merged}.")
     return [spellings[cell.strip().casefold()][0].strip() or None for cell in cells]
 
 # %% ../../nbs/reading/26_labels.ipynb #ca7b40f4

@@ -6,9 +6,9 @@
 __all__ = ['take_apart']
 
 # %% ../../nbs/reading/19_layout.ipynb #6d3cb3d4
-import warnings
 from dataclasses import replace
 
+from ..common.user_warnings import warn
 from .body import body_span, main_run, without_footer, without_uncalibrated
 from .by_column import parts_by_column
 from .by_row import parts_by_row
@@ -58,7 +58,5 @@ def take_apart(grid: Grid, settings: Settings) -> Parts:
         if settings.header or (main := main_run(grid)) is None:
             raise
     parts = _parts(main, settings)
-    warnings.warn(
-        f"Only lines {min(main.lines)} to {max(main.lines)} were read, and not the other, shorter tables.", stacklevel=2
-    )
+    warn(f"Only lines {min(main.lines)} to {max(main.lines)} were read, and not the other, shorter tables.")
     return parts

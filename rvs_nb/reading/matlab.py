@@ -11,13 +11,13 @@ import re
 import struct
 import subprocess
 import sys
-import warnings
 import zlib
 from typing import Any
 
 import numpy as np
 
 from ..common.axis import axis_value, spectral_axis
+from ..common.user_warnings import warn
 from .bytes import PIECE
 from .libraries import damaged
 from .limits import Allowance
@@ -120,9 +120,7 @@ def matlab_parts(data: bytes, settings: Settings) -> Parts:
     by_row, by_column = _fits(matrix, vectors), _fits(matrix.T, vectors)
     is_turned = by_column > by_row if settings.samples == "auto" else settings.samples == "columns"
     if settings.samples == "auto" and by_row == by_column and len(matrix) > 1:
-        warnings.warn(
-            f"Each row of {chosen!r} was taken for a sample. If it is a variable, set samples=columns.", stacklevel=2
-        )
+        warn(f"Each row of {chosen!r} was taken for a sample. If it is a variable, set samples=columns.")
     matrix = matrix.T if is_turned else matrix
     axes = {
         name: cells

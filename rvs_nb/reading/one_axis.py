@@ -6,7 +6,6 @@
 __all__ = ['LEAST_SHARED', 'MOST_COARSER', 'axes_differ', 'on_one_axis']
 
 # %% ../../nbs/reading/15_one_axis.ipynb #c59ad53c
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 
@@ -15,6 +14,7 @@ import numpy as np
 from ..common.arrays import FloatArray
 from ..common.axis import axis_points
 from ..common.interpolation import interpolate
+from ..common.user_warnings import warn
 from ..common.words import listed
 from .parts import Parts
 
@@ -83,7 +83,5 @@ def on_one_axis(spectra: Sequence[Parts], sources: Sequence[str]) -> Parts:
     names = np.array(spectra[usual].names)[shared].tolist()
     others = [source for source, own in zip(sources, axes, strict=True) if own is not axes[usual]]
     note = f"interpolated to the common range {names[0]} to {names[-1]}"
-    warnings.warn(
-        f"The axis of {listed(others, 5)} differs from that of {sources[usual]}, so all were {note}.", stacklevel=2
-    )
+    warn(f"The axis of {listed(others, 5)} differs from that of {sources[usual]}, so all were {note}.")
     return Parts(np.vstack([rows[1:, shared] for rows in moved]), names, unit=unit, notes=[note])

@@ -7,12 +7,12 @@ __all__ = ['bare_name', 'labels_from_names', 'label_rows', 'labels_from_rows']
 
 # %% ../../nbs/reading/27_outside_labels.ipynb #d9acbf7b
 import re
-import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..common.user_warnings import warn
 from ..common.words import counted_noun, listed
 from .bytes import without_gzip
 from .formats import grid_of_file
@@ -70,7 +70,7 @@ def _check_labelled(names: Sequence[str], labels: Sequence[str], remedy: str, al
         message = f"Found no label for {counted_noun(len(lacking), 'sample')}: {listed(lacking, 30)}."
         if not allow_empty:
             raise ValueError(f"{message} {remedy}")
-        warnings.warn(message, stacklevel=2)
+        warn(message)
 
 # %% ../../nbs/reading/27_outside_labels.ipynb #e38544ee
 def label_rows(data: bytes, settings: Settings) -> list[list[str]]:
@@ -134,7 +134,7 @@ def _by_position(rows: list[list[str]], n_samples: int, label: object) -> tuple[
             f"There are {len(fields[0].cells)} labels for {n_samples} samples, and no identifier to match them by. "
             "Give one label for each sample, or the same identifiers in both files."
         )
-    warnings.warn("The labels were matched to the samples by position, for lack of an identifier.", stacklevel=2)
+    warn("The labels were matched to the samples by position, for lack of an identifier.")
     return (labels := _label_field(fields, label)), [field for field in fields if field is not labels]
 
 
@@ -160,7 +160,7 @@ def _by_identifier(
         names.cells, labels.cells, f"{remark} Complete the labels, or remove those samples.".strip(), allow_empty
     )
     if unused:
-        warnings.warn(remark, stacklevel=2)
+        warn(remark)
     return labels, [field for field in fields if field is not labels and any(field.cells)]
 
 

@@ -7,7 +7,6 @@ __all__ = ['NO_HEADER', 'Settings', 'Field', 'Parts', 'average_repeats', 'array_
 
 # %% ../../nbs/reading/03_parts.ipynb #dc3087b1
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,6 +16,7 @@ import pandas as pd
 
 from ..common.arrays import FloatArray
 from ..common.axis import axis_value
+from ..common.user_warnings import warn
 from ..common.words import counted_noun, listed
 from .limits import Allowance
 from .words import is_wordy
@@ -88,9 +88,7 @@ def average_repeats(values: FloatArray, names: Sequence[str], places: Sequence[s
         raise ValueError(
             f"The variable at {places[j]} repeats the name {names[j]!r}. Correct it, or set header= or samples=."
         )
-    warnings.warn(
-        f"The axis repeats {listed(names[j] for j in again)}, so the values there were averaged.", stacklevel=2
-    )
+    warn(f"The axis repeats {listed(names[j] for j in again)}, so the values there were averaged.")
     means = pd.DataFrame(values.T).groupby(pd.factorize(identities)[0]).mean().to_numpy().T
     return means.copy(), np.delete(np.array(names), again).tolist()
 
@@ -108,9 +106,7 @@ def array_parts(axis: Any, spectra: Any, unit: str | None, quantity: str | None,
     if blank.all() or not np.isfinite(values[:, ~blank]).all():
         raise ValueError("Some of the values are not finite numbers. Export the good spectra as text.")
     if blank.any():
-        warnings.warn(
-            f"Left out {counted_noun(blank.sum(), 'point')} of the axis, where there is no value.", stacklevel=2
-        )
+        warn(f"Left out {counted_noun(blank.sum(), 'point')} of the axis, where there is no value.")
         values, names = values[:, ~blank], np.array(names)[~blank].tolist()
     values, names = average_repeats(values, names, [f"point {j + 1}" for j in range(len(names))])
     return Parts(values, names, list(fields), unit, quantity=quantity)

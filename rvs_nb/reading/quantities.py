@@ -8,13 +8,13 @@ __all__ = ['INDEFINITE', 'quantity_of', 'quantity_after_name', 'quantity_in_titl
 
 # %% ../../nbs/reading/13_quantities.ipynb #0873c536
 import re
-import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..common.arrays import FloatArray
+from ..common.user_warnings import warn
 from ..common.words import listed
 from .parts import Field, Parts
 from .words import key, names_axis, names_label
@@ -90,10 +90,9 @@ def warn_of_two_scales(values: FloatArray, names: Sequence[str]) -> None:
     low, high = highest < 4, (highest > 20) & (highest < 130)
     if low.any() and high.any() and (low | high).all():
         fewer = np.array(names)[low if low.sum() < high.sum() else high]
-        warnings.warn(
+        warn(
             f"The values of {listed(fewer, 8)} are on another scale than the rest. Check that absorbance is not mixed "
-            "with transmittance in %.",
-            stacklevel=2,
+            "with transmittance in %."
         )
 
 # %% ../../nbs/reading/13_quantities.ipynb #9413baf5

@@ -8,7 +8,7 @@ __all__ = ['AUDIT', 'MEAT_SUBSET', 'detection_rates', 'meat_subset']
 # %% ../../nbs/studies/09_detection.ipynb #4f1ff52d
 import numpy as np
 
-from ..common.parallel import collected_warnings
+from ..common.user_warnings import collected_warnings
 from ..data.adulteration import FAULTS, mislabel
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector

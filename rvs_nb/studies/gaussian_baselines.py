@@ -14,7 +14,7 @@ from sklearn.covariance import graphical_lasso
 from sklearn.linear_model import Lasso
 
 from ..common.arrays import FloatArray
-from ..common.parallel import collected_warnings
+from ..common.user_warnings import collected_warnings
 from ..method.gaussian import Sample
 from ..method.ml_subset import MLSubsetSelector
 from ..method.model_choice import ModelArgument

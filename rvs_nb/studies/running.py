@@ -18,7 +18,8 @@ from typing import Any
 import pandas as pd
 
 from ..common.files import write_atomically
-from ..common.parallel import collected_warnings, in_parallel, numerics
+from ..common.parallel import in_parallel, numerics
+from ..common.user_warnings import collected_warnings
 
 # %% ../../nbs/studies/01_running.ipynb #f88101f6
 Rows = list[dict[str, Any]]
