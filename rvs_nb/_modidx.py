@@ -67,7 +67,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                   'rvs_nb.app.pages.shell_command': ('app/pages.html#shell_command', 'rvs_nb/app/pages.py'),
                                   'rvs_nb.app.pages.statements_of': ('app/pages.html#statements_of', 'rvs_nb/app/pages.py'),
                                   'rvs_nb.app.pages.what_to_fold': ('app/pages.html#what_to_fold', 'rvs_nb/app/pages.py'),
-                                  'rvs_nb.app.pages.with_imports_joined': ('app/pages.html#with_imports_joined', 'rvs_nb/app/pages.py'),
+                                  'rvs_nb.app.pages.with_folds_joined': ('app/pages.html#with_folds_joined', 'rvs_nb/app/pages.py'),
                                   'rvs_nb.app.pages.without_assertions': ('app/pages.html#without_assertions', 'rvs_nb/app/pages.py')},
             'rvs_nb.app.predicting': { 'rvs_nb.app.predicting._without_audit': ( 'app/predicting.html#_without_audit',
                                                                                  'rvs_nb/app/predicting.py'),

@@ -31,7 +31,8 @@ def without_widgets(outputs: list[nbformat.NotebookNode]) -> list[nbformat.Noteb
         if was_widget and "image/png" in output.data:
             caption = output.data["text/plain"]
             output.data["text/plain"] = "<Figure of a widget>"
-            forms = {"text/plain": caption, "text/html": "<p>" + html.escape(caption).replace("\n", "<br>") + "</p>"}
+            *lines, note = map(html.escape, caption.split("\n"))  # the note says that the picture is a still one
+            forms = {"text/plain": caption, "text/html": f"<p>{'<br>'.join(lines)}<br><em>{note}</em></p>"}
             stored.append(nbformat.v4.new_output("display_data", forms))
     return stored
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['statements_of', 'without_assertions', 'what_to_fold', 'shell_command', 'code_cells', 'equation_numbers', 'prose',
-           'equation_links', 'with_imports_joined', 'as_page']
+           'equation_links', 'with_folds_joined', 'as_page']
 
 # %% ../../nbs/app/17_pages.ipynb #75d488ea
 import ast
@@ -43,12 +43,13 @@ def what_to_fold(cell: NotebookNode, part: str) -> str | None:
     forms = {form for output in cell.outputs for form in output.get("data", {})}
     if "text/markdown" in forms:
         return "the code"
-    if part == "studies" and not is_exported and "text/html" in forms and len(cell.source.splitlines()) > 2:
-        return "the code of the table"
+    is_long = len(cell.source.splitlines()) > 2
+    if part == "studies" and is_long:
+        return "the code"
     defines = any(isinstance(node, ast.FunctionDef | ast.ClassDef) for node in statements)
     if is_exported or part == "guide" or (defines and cell.outputs):
         return None
-    if "image/png" in forms and len(cell.source.splitlines()) > 2:
+    if "image/png" in forms and is_long:
         return "the code of the figure"
     is_check = re.search(r"(?m)^\s*(?:assert |test_fail\()", cell.source) and not cell.outputs
     return "the check" if is_check and part != "course" else None
@@ -117,15 +118,14 @@ def equation_links(numbers: set[str]) -> dict[str, str]:
     return {f"({number})": _target(number) for number in numbers}
 
 # %% ../../nbs/app/17_pages.ipynb #6659d697
-def with_imports_joined(cells: list[NotebookNode]) -> list[NotebookNode]:
-    """The cells, with each run of folded imports as one."""
+def with_folds_joined(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """The cells, with neighbours that are folded behind the same words as one, if no output comes between them."""
     joined: list[NotebookNode] = []
     for cell in cells:
-        is_imports = cell.metadata.get("mystnb", {}).get("code_prompt_show") == "Show the imports"
-        if is_imports and joined and joined[-1].metadata.get("mystnb") == cell.metadata["mystnb"]:
-            joined[-1].source += f"\n\n{cell.source}"
-        else:
-            joined.append(cell)
+        fold = cell.metadata.get("mystnb")
+        if fold and joined and joined[-1].metadata.get("mystnb") == fold and not joined[-1].outputs:
+            cell.source = f"{joined.pop().source}\n\n{cell.source}"
+        joined.append(cell)
     return joined
 
 
@@ -139,6 +139,6 @@ def as_page(notebook: NotebookNode, part: str, links: Mapping[str, str]) -> Note
         else:
             section = [section, *re.findall(r"(?m)^#+ (.*)", cell.source)][-1]
             cells.append(new_markdown_cell(prose(cell.source, links)))
-    page.cells = with_imports_joined(cells)
+    page.cells = with_folds_joined(cells)
     page.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     return page

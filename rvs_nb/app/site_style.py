@@ -69,7 +69,9 @@ STYLE = """
 .numbered-equation.docutils.container { display: flex; align-items: center; gap: 0.5rem; max-width: none }
 .numbered-equation > .math { flex: 1; min-width: 0 }
 .numbered-equation > p { margin: 0 }
-.bd-article .cell_output .output.text_html { overflow-x: auto; margin-top: 0.5rem }
+.bd-article .cell_output .output.text_html { overflow-x: auto; margin: 0.5rem 0 }
+.bd-article .cell_output img { display: block; margin: 0.5rem auto }
+.bd-article table.table { font-size: 0.9rem }
 .bd-article table.dataframe { font-size: 0.8rem; width: auto }
 .bd-article table.dataframe :is(th, td) { padding: 0.25rem 0.4rem; text-align: right }
 .bd-article pre { font-size: 0.78rem }
@@ -77,6 +79,7 @@ STYLE = """
 .bd-main .bd-content .bd-article-container { max-width: 64rem; padding: 0 }
 .bd-article :is(p, ul, ol) { max-width: 50rem }
 @media (min-width: 992px) { .bd-sidebar-secondary { width: 14rem } .bd-article pre { white-space: pre-wrap } }
+.bd-article .cell_input pre { text-indent: 12ch hanging each-line }
 @media (max-width: 600px) { .bd-article table.table { font-size: 0.8rem } .bd-article div.math { font-size: 0.9rem } }
 .bd-article .cell_output .output pre { white-space: pre-wrap; overflow-wrap: anywhere }
 .bd-article details:not(.hide) { margin-bottom: 1rem }
