@@ -65,6 +65,11 @@ def test_each_public_name_has_a_page_with_an_example(root, site):
             assert ">>> " in text_of(site / "api" / f"{module}.{name}.html"), name
 
 
+def test_flags_keep_their_two_hyphens(site):
+    text = text_of(site / "command_line.html")
+    assert "the same as --cv 0" in text and not re.search(r"\s–[a-z]", text)
+
+
 def test_search_finds_a_word_offline(site, browser):
     page = browser.new_context(offline=True).new_page()
     page.goto((site / "search.html").as_uri() + "?q=breakdown")

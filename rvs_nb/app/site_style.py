@@ -30,7 +30,7 @@ SPHINX_SETTINGS: dict[str, Any] = {
             "imageFont": None,
         },
     },
-    "smartquotes_action": "D",
+    "smartquotes": False,  # they would turn the two hyphens of a flag into a dash
     "default_role": "literal",
     "autodoc_typehints": "none",
     "autodoc_inherit_docstrings": False,
@@ -74,11 +74,17 @@ STYLE = """
 .bd-article table.table { font-size: 0.9rem }
 .bd-article table.dataframe { font-size: 0.8rem; width: auto }
 .bd-article table.dataframe :is(th, td) { padding: 0.25rem 0.4rem; text-align: right }
-.bd-article pre { font-size: 0.78rem }
+.bd-article pre { font-size: 0.75rem; padding: 0.7rem }
+.bd-article a:has(> code) { text-underline-offset: 0.4em }
 .bd-page-width { max-width: 100rem }
 .bd-main .bd-content .bd-article-container { max-width: 64rem; padding: 0 }
 .bd-article :is(p, ul, ol) { max-width: 50rem }
-@media (min-width: 992px) { .bd-sidebar-secondary { width: 14rem } .bd-article pre { white-space: pre-wrap } }
+@media (min-width: 992px) {
+    .bd-sidebar-primary { flex-basis: 16rem }
+    .bd-sidebar-secondary { width: 13rem }
+    .bd-main .bd-content .bd-article-container .bd-article { padding-inline: 1rem }
+    .bd-article pre { white-space: pre-wrap }
+}
 .bd-article .cell_input pre { text-indent: 12ch hanging each-line }
 @media (max-width: 600px) { .bd-article table.table { font-size: 0.8rem } .bd-article div.math { font-size: 0.9rem } }
 .bd-article .cell_output .output pre { white-space: pre-wrap; overflow-wrap: anywhere }

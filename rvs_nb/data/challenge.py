@@ -43,6 +43,16 @@ class Challenge:
 def hold_out(X: Any, y: Any, name: str = "Your spectra") -> Challenge:
     """Set a third of each class aside for testing, and spoil nothing.
 
+    Returns
+    -------
+    Challenge
+        It has these attributes:
+
+        - `name`: what figures and tables call the data
+        - `X_train`, `y_train`, `X_test`, `y_test`: the spectra and their labels; `y_test` may be None
+        - `mislabelled`: the names of the training rows whose labels were spoiled, of which there are none here
+        - `adulterated`: for each test row that was altered, the name of its fault
+
     Examples
     --------
     >>> from rvs_nb.data.coffee import load_coffee
@@ -92,15 +102,17 @@ def with_adulterants(data: Challenge) -> Challenge:
 def load_starches(train: Any, test: Any, **reading: Any) -> Challenge:
     """The contest's two files, with the paper's four wrong labels. `reading` goes to `read_table`.
 
+    The result is a `Challenge`, with the attributes that `hold_out` describes.
+
     Examples
     --------
     Here two synthetic files stand in for your copy of the contest's.
 
     >>> from rvs_nb.data.challenge import simulate_starches
     >>> made = simulate_starches()
-    >>> made.X_train.assign(label=[n * 4 // 215 + 1 for n in range(215)]).to_csv('train.csv')
-    >>> made.X_test.to_csv('test.csv')
-    >>> load_starches('train.csv', 'test.csv', verbose=False).mislabelled
+    >>> made.X_train.assign(label=[n * 4 // 215 + 1 for n in range(215)]).to_csv('synthetic_train.csv')
+    >>> made.X_test.to_csv('synthetic_test.csv')
+    >>> load_starches('synthetic_train.csv', 'synthetic_test.csv', verbose=False).mislabelled
     ['159', '160', '161', '162']
     """
     first = read_table(train, **reading)
@@ -121,6 +133,8 @@ def load_starches(train: Any, test: Any, **reading: Any) -> Challenge:
 def simulate_starches(random_state: int | np.random.Generator | None = 0) -> Challenge:
     """A synthetic stand-in for the contest: 215 training and 43 test spectra, spoiled as in the paper.
 
+    The result is a `Challenge`, with the attributes that `hold_out` describes.
+
     Examples
     --------
     >>> simulate_starches().adulterated
@@ -136,6 +150,8 @@ def simulate_starches(random_state: int | np.random.Generator | None = 0) -> Cha
 # %% ../../nbs/data/05_challenge.ipynb #d59aceb6
 def spoil_spectra(X: Any, y: Any, name: str = "Your spectra") -> Challenge:
     """Hold out a third of the spectra, and spoil both parts as in the paper.
+
+    The result is a `Challenge`, with the attributes that `hold_out` describes.
 
     Examples
     --------

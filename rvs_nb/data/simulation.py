@@ -86,6 +86,11 @@ def simulate_experiment(
     random_state : int, Generator or None
         The seed.
 
+    Returns
+    -------
+    Experiment
+        It has the data as `X` and `y`, and the positions of rows as `mislabelled`, `outliers` and, for both, `spoiled`.
+
     Examples
     --------
     >>> simulate_experiment(n_samples=200, n_mislabelled=8).X.shape

@@ -111,10 +111,15 @@ def write_report(
     Parameters
     ----------
     fitted : a selector, a BaggedREDDA, or a Pipeline that ends in one
-    X, y : its training table and labels
-    file, title : where to write the page, and its heading
-    validation : the result of `validate`, or bool
-        True validates now, in five folds. False writes a report that says that it was not validated.
+    X, y : table and labels
+        The data that it was fitted to.
+    file : path
+        Where to write the page.
+    title : str
+        The heading of the page.
+    validation : Validation or bool
+        The result of `validate`. True validates now, in five folds. With False, the report says that the model was
+        not validated.
     groups : array or None
         The specimen of each row, for that validation.
     meta : DataFrame or None

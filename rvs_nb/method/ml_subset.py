@@ -181,11 +181,8 @@ class MLSubsetSelector(Selector):
                 "collinear or tied values. Lower n_features or gamma, or use model='EEI'."
             )
         best = table[table["status"] == "fitted"].sort_values("tbic", ascending=False, kind="stable").iloc[0]
-        self.model_, self.criterion_, self.log_likelihood_ = (
-            best["model"],
-            float(best["criterion"]),
-            float(best["log_likelihood"]),
-        )
+        self.model_ = best["model"]
+        self.criterion_, self.log_likelihood_ = float(best["criterion"]), float(best["log_likelihood"])
         self.models_ = table.drop(columns=["subset", "kept", "log"])
         self.history_ = pd.DataFrame(best["log"], columns=["iteration", "search", "h", "objective"])
         return Choice(tuple(order[list(best["subset"])]), best["kept"], self.model_, reports_own_trimming=True)

@@ -191,6 +191,25 @@ def monitor_gamma(
     groups : array or None
         Rows with the same value are replicates of one specimen.
 
+    Returns
+    -------
+    GammaPath
+        It has these attributes:
+
+        - `suggested_gamma`, `reason`: the level that our heuristic suggests, and why, in words
+        - `fits`: the selector at each level, from the highest down; None where the fit failed
+        - `table`: DataFrame with a row for each level
+
+        The table has these columns:
+
+        - `gamma`, `subset`: the level, and the variables that were chosen at it
+        - `hamming`, `levenshtein`: the distances to the subset of the level above
+        - `ari`: the adjusted Rand index between the predictions of the two levels; 1 if they agree
+        - `trimmed`, `n_trimmed`: the trimmed rows, and their number
+        - `n_implausible`: how many of those look like outliers or wrong labels, out of sample
+        - `largest_class_loss`: the largest share that trimming took from any class
+        - `status`: "ok", or the warning or the error of that fit
+
     Examples
     --------
     >>> from rvs_nb import TBICSelector

@@ -227,12 +227,8 @@ class REDDA(Estimator):
         calibrate: bool = False,
     ) -> None:
         self.gamma, self.model, self.n_init = gamma, model, n_init
-        self.random_state, self.reweight, self.safeguards, self.calibrate = (
-            random_state,
-            reweight,
-            safeguards,
-            calibrate,
-        )
+        self.random_state, self.reweight = random_state, reweight
+        self.safeguards, self.calibrate = safeguards, calibrate
 
     def _safeguards_on(self) -> bool:
         return resolve_switch("safeguards", self.safeguards, str(self.model) == "auto" or bool(self.reweight))

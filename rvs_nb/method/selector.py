@@ -117,10 +117,8 @@ class Selector(SelectorMixin, Audited):
         with self._fitting(X, y, groups) as training:
             check_model(self.model, self.n_features_in_)
             check_count("n_init", self.n_init)
-            calibrated, guarded = (
-                resolve_switch("calibrate", self.calibrate, bool(self.reweight)),
-                self._safeguards_on(),
-            )
+            calibrated = resolve_switch("calibrate", self.calibrate, bool(self.reweight))
+            guarded = self._safeguards_on()
             usable = usable_columns(training.values, training.codes, self.columns_)
             sample = sort_by_class(training.values[:, usable], training.codes)
             check = self._cross_check(sample, training, earlier) if calibrated or must_check or guarded else None

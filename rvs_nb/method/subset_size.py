@@ -89,6 +89,15 @@ def sweep_sizes(
     n_jobs : int or None
         joblib workers. None takes the selector's.
 
+    Returns
+    -------
+    SizeSweep
+        It has these members:
+
+        - `table`: DataFrame with each size's `subset`, `model` and criterion `h`, and its error `cv_error` ± `cv_se`
+        - `fits`: the selector of each size, fitted to all the rows
+        - `consensus(tolerance)`: how many of the subsets hold each variable, or a neighbour within `tolerance` columns
+
     Examples
     --------
     >>> from rvs_nb import MLSubsetSelector

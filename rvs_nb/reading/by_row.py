@@ -122,10 +122,8 @@ def _without_rows(values: FloatArray, fields: list[Field], is_axis: BoolArray) -
 
 def _headed_parts(grid: Grid, head: Head, top: int, settings: Settings) -> Parts:
     names = without_thousands([name.strip() for name in head.rows[top]], head.shown_decimal)
-    names, start = (
-        _with_coordinates(head, names[: max(filled_width(names), head.measured[-1] + 1)]),
-        _body_start(head, top),
-    )
+    names = _with_coordinates(head, names[: max(filled_width(names), head.measured[-1] + 1)])
+    start = _body_start(head, top)
     if not (columns := variable_columns(head, names, start, settings.claimed)):
         raise ValueError("No column holds a variable. Check the file, or set sep=, header= or samples=.")
     numbers = [number for number in grid.lines if number >= head.numbers[start]]
