@@ -30,7 +30,7 @@ SPHINX_SETTINGS: dict[str, Any] = {
             "imageFont": None,
         },
     },
-    "smartquotes": False,  # they would turn the two hyphens of a flag into a dash
+    "smartquotes_action": "D",  # quotes stay straight, as in code; outside code, two hyphens become a dash
     "default_role": "literal",
     "autodoc_typehints": "none",
     "autodoc_inherit_docstrings": False,
@@ -75,7 +75,7 @@ STYLE = """
 .bd-article table.dataframe { font-size: 0.8rem; width: auto }
 .bd-article table.dataframe :is(th, td) { padding: 0.25rem 0.4rem; text-align: right }
 .bd-article pre { font-size: 0.75rem; padding: 0.7rem }
-.bd-article a:has(> code) { text-underline-offset: 0.4em }
+.bd-article a:has(code) { text-underline-offset: 0.45em !important }  /* clear of the underscores */
 .bd-page-width { max-width: 100rem }
 .bd-main .bd-content .bd-article-container { max-width: 64rem; padding: 0 }
 .bd-article :is(p, ul, ol) { max-width: 50rem }
@@ -86,7 +86,16 @@ STYLE = """
     .bd-article pre { white-space: pre-wrap }
 }
 .bd-article .cell_input pre { text-indent: 12ch hanging each-line }
-@media (max-width: 600px) { .bd-article table.table { font-size: 0.8rem } .bd-article div.math { font-size: 0.9rem } }
+@media (max-width: 600px) {
+    .bd-article h1 { font-size: 1.75rem }
+    .bd-article h2 { font-size: 1.45rem }
+    .bd-article h3 { font-size: 1.2rem }
+    .bd-article div.math { font-size: 0.9rem }
+    .bd-article table.table { font-size: 0.8rem }
+    .bd-article table.table td:nth-child(n + 5) { min-width: 16rem }
+    .bd-article dl.py dd { margin-left: 0.5rem !important }
+    .bd-article dl.py ul { padding-left: 1rem }
+}
 .bd-article .cell_output .output pre { white-space: pre-wrap; overflow-wrap: anywhere }
 .bd-article details:not(.hide) { margin-bottom: 1rem }
 .bd-article details:not(.hide) > summary { color: var(--pst-color-link); cursor: pointer }
