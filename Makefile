@@ -22,7 +22,7 @@ test: .venv/installed-dev  ## Everything that CI runs
 test-notebooks: .venv/installed-dev
 	$(SERIAL) $(BIN)/nbdev-test --n-workers 2
 
-test-slow: .venv/installed-dev  ## The long checks: many draws, an install from git, and every page of the site in a browser
+test-slow: .venv/installed-dev  ## The long checks: many draws, installs with pip, and every page of the site in a browser
 	$(SERIAL) $(BIN)/pytest -n 2 --dist worksteal -m slow -rP
 
 lint: .venv/installed-dev
@@ -57,9 +57,11 @@ $(shell test -e $(BIN)/python && ! $(BIN)/python $(IS_RECENT) && rm -rf .venv)
 	@$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 	@touch $@
 
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
+
 define install
 	@echo "Installing into .venv. The first time, this takes a minute or two."
-	$(BIN)/python -m pip install --quiet --no-compile --editable "$(1)"
+	$(PIP_INSTALL) "$(1)"
 	@touch $@ .venv/installed
 endef
 
@@ -69,5 +71,8 @@ endef
 .venv/installed-book: settings.ini | .venv/created
 	$(call install,.[book])
 
+# uv installs several times faster than pip, but does not read pip's settings, such as a private index.
 .venv/installed-dev: settings.ini | .venv/created
-	$(call install,.[dev])
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[dev]" || $(PIP_INSTALL) ".[dev]"
+	@touch $@ .venv/installed

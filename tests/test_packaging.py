@@ -17,20 +17,37 @@ def run(*command, cwd, **environment):
     return done.stdout
 
 
-@pytest.mark.parametrize("way", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
-def test_a_clean_install_runs_the_demo_a_chapter_and_a_guide(root, tmp_path, way):
+def install(target, scripts, installer):
+    """Install into a new environment, whose programs are in `scripts`."""
+    folder = scripts.parent.parent
+    if installer == "uv":
+        run(sys.executable, "-m", "venv", "--without-pip", scripts.parent, cwd=folder)
+        run(sys.executable, "-m", "uv", "pip", "install", "--python", scripts / "python", target, cwd=folder)
+    else:
+        run(sys.executable, "-m", "venv", scripts.parent, cwd=folder)
+        run(scripts / "pip", "install", "--quiet", "--no-compile", target, cwd=folder)
+
+
+@pytest.mark.parametrize(
+    ("way", "installer"),
+    [
+        ("wheel", "uv"),
+        pytest.param("wheel", "pip", marks=pytest.mark.slow),
+        pytest.param("git", "pip", marks=pytest.mark.slow),
+    ],
+)
+def test_a_clean_install_runs_the_demo_a_chapter_and_a_guide(root, tmp_path, way, installer):
     source, work, scripts = tmp_path / "source", tmp_path / "work", tmp_path / "env" / "bin"
     shutil.copytree(root, source, ignore=shutil.ignore_patterns(".*", "_book", "build", "*.egg-info", "__pycache__"))
     if way == "wheel":  # built from the sdist, so that both are checked
-        run(sys.executable, "-m", "build", cwd=source)
+        run(sys.executable, "-m", "build", "--installer", installer, cwd=source)
         target = next((source / "dist").glob("*.whl"))
     else:
         for command in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
             run("git", *command.split(), cwd=source)
         target = f"git+{source.as_uri()}"
     work.mkdir()
-    run(sys.executable, "-m", "venv", scripts.parent, cwd=work)
-    run(scripts / "pip", "install", "--quiet", "--no-compile", target, cwd=work)
+    install(target, scripts, installer)
     shutil.rmtree(source)
 
     assert "Held-out accuracy" in run(scripts / "rvs-nb", "demo", cwd=work)
