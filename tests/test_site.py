@@ -91,6 +91,15 @@ def test_a_chapter_folds_its_chores_and_links_its_equations(site, browser):
     assert "(4.1)" in page.locator("#equation-4-1").inner_text()
 
 
+def test_hiding_the_sidebar_leaves_the_page_in_the_window(site, browser):
+    page = browser.new_context(offline=True, viewport={"width": 1400, "height": 900}).new_page()
+    page.goto((site / "reference.html").as_uri())
+    page.add_style_tag(content="* { transition: none !important }")
+    page.locator("button.primary-toggle:visible").first.click()
+    page.locator(".bd-sidebar-primary").first.wait_for(state="hidden")
+    assert page.locator("article.bd-article").bounding_box()["x"] >= 0
+
+
 HAS_SETTLED = """() => !document.querySelector("script[src*=MathJax]")
     || window.MathJax?.Hub?.Startup.signal.posted.includes("End")"""
 FAULTS = """() => {

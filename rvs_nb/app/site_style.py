@@ -81,6 +81,7 @@ STYLE = """
 .bd-article :is(p, ul, ol) { max-width: 50rem }
 @media (min-width: 992px) {
     .bd-sidebar-primary { flex-basis: 16rem }
+    .bd-sidebar-primary.pst-sidebar-hidden { margin-left: -16rem }
     .bd-sidebar-secondary { width: 13rem }
     .bd-main .bd-content .bd-article-container .bd-article { padding-inline: 1rem }
     .bd-article pre { white-space: pre-wrap }
