@@ -1,0 +1,82 @@
+"""What was released keeps working: imports, arguments, flags, and the saved models.
+
+`interface.json` records the release at commit 9f7d442. It holds the names of the reference page, the modules that
+define them, and what the course, the guides and the tour import, since students have copies of those. A later release
+adds to it. Nothing is ever taken out of it or changed.
+"""
+
+import hashlib
+import inspect
+import json
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from rvs_nb import load, save
+from rvs_nb.app.cli import build_parser
+
+RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text("utf-8"))
+
+
+def resolve(path):
+    module, _, name = path.partition(":")
+    item = import_module(module)
+    for part in name.split("."):
+        item = getattr(item, part)
+    return item
+
+
+def arguments_of(item):
+    """Each argument as `name`, `name=default`, `*name` or `**name`, and whether it can be given by position."""
+    described = {}
+    for argument in inspect.signature(item).parameters.values():
+        default = argument.default
+        if callable(default) and default is not argument.empty:
+            argument = argument.replace(default="a function")
+        described[str(argument.replace(annotation=argument.empty))] = argument.kind is argument.POSITIONAL_OR_KEYWORD
+    return described
+
+
+def flags_of(parser):
+    """What each flag or positional argument of a command sets, its default, its choices and its number of values."""
+    return {
+        flag: f"{action.dest}={action.default}, choices={action.choices}, nargs={action.nargs}"
+        for action in parser._actions
+        for flag in action.option_strings or [action.dest]
+    }
+
+
+def commands_of(parser):
+    return next(action.choices for action in parser._actions if action.dest == "command")
+
+
+@pytest.mark.parametrize("path", RELEASED["names"])
+def test_a_released_name_takes_the_same_arguments(path):
+    item, before = resolve(path), RELEASED["names"][path]
+    if before is None:  # a constant or a type
+        return
+    now = arguments_of(item)
+    by_position = [argument for argument in before if before[argument]]
+    assert list(now)[: len(by_position)] == by_position and before.keys() <= now.keys()
+    assert all("=" in argument or "*" in argument for argument in now.keys() - before.keys())
+
+
+@pytest.mark.parametrize("command", RELEASED["flags"])
+def test_a_released_command_takes_the_same_flags(command):
+    assert RELEASED["flags"][command].items() <= flags_of(commands_of(build_parser())[command]).items()
+
+
+@pytest.mark.parametrize("file", RELEASED["saved"])
+def test_the_saved_models_of_the_releases_are_untouched(root, file):
+    content = (root / "tests" / file).read_bytes().replace(b"\r\n", b"\n")
+    assert hashlib.sha256(content).hexdigest() == RELEASED["saved"][file]
+
+
+@pytest.mark.parametrize("name", ["redda", "tbic", "ml_subset", "bagged", "pipeline"])
+def test_a_model_of_format_2_opens_whole(root, name, tmp_path):
+    """Saving it again gives back every setting and every field."""
+    original = root / "tests" / "saved_v2" / f"{name}.json"
+    save(load(original), tmp_path / "again.json")
+    before, after = (json.loads(file.read_text("utf-8")) for file in (original, tmp_path / "again.json"))
+    assert before["model"].items() <= after["model"].items()
