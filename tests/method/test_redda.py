@@ -12,7 +12,7 @@ from rvs_nb.method.gaussian import class_moments, sort_by_class
 from rvs_nb.method.iterative import along_axes, estimate_covariances, safe_rotation
 from rvs_nb.method.trimming import Trimmer, concentrate
 
-REFERENCE = Path(__file__).parent / "reference"
+REFERENCE = Path(__file__).parents[1] / "reference"
 FITS = json.loads((REFERENCE / "redda_reference.json").read_text())
 TABLE = pd.read_csv(REFERENCE / "simulated.csv")
 each_reference = pytest.mark.parametrize("case", FITS, ids=lambda case: f"{case['model']}-{len(case['variables'])}")

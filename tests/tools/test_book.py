@@ -11,7 +11,7 @@ import pytest
 from rvs_nb.app.api import public_names
 from rvs_nb.app.book import reading_order
 
-PUBLIC = public_names(Path(__file__).parent.parent / "nbs" / "reference.ipynb")
+PUBLIC = public_names(Path(__file__).parents[2] / "nbs" / "reference.ipynb")
 
 
 def links(text):

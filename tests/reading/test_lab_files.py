@@ -16,7 +16,7 @@ from rvs_nb import TBICSelector, read_table
 from rvs_nb.app.cli import main, parse
 from rvs_nb.display.report import write_report
 
-MADE = Path(__file__).parent / "files"
+MADE = Path(__file__).parents[1] / "files"
 CLEAN = pd.read_csv(MADE / "clean.csv", index_col="sample")
 VALUES, LABELS, AXIS = CLEAN.drop(columns="class").to_numpy(), CLEAN["class"].tolist(), list(range(1000, 1024, 2))
 

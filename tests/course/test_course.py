@@ -12,7 +12,7 @@ import pytest
 from rvs_nb.app.stubs import student_edition
 from rvs_nb.display.style import png
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 CHAPTERS = sorted((ROOT / "nbs" / "course").glob("[01]*.ipynb"))[1:]
 each_chapter = pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
 
