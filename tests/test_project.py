@@ -1,12 +1,12 @@
 """The repository's own rules."""
 
 import ast
+import re
 import shutil
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
-
-import pytest
 
 
 def modules(folder):
@@ -32,21 +32,49 @@ def test_import_is_light():
     assert not {"openpyxl", "xlrd", "jcamp", "brukeropus", "spc_io", "spectrochempy_omnic", "renishawWiRE"} & loaded
 
 
-@pytest.mark.parametrize(
-    ("layer", "forbidden"),
-    [
-        ("common", "app studies display checking method data reading"),
-        ("reading", "app studies display checking method data"),
-        ("data", "app studies display checking method"),
-        ("method", "app studies display checking data reading matplotlib"),
-        ("checking", "app studies display data reading matplotlib"),
-        ("display", "app studies"),
-        ("studies", "app"),
-    ],
-)
-def test_imports_run_one_way(root, layer, forbidden):
-    for path in (root / "rvs_nb" / layer).glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level != 1 and node.module:
-                package = node.module.removeprefix("rvs_nb.").split(".")[0]
-                assert package not in [*forbidden.split(), "nbdev", "fastcore"], path
+# A folder may import from those after it.
+LAYERS = [
+    *("benchmarks", "app", "studies", "teaching", "widgets", "display"),
+    *("saving", "checking", "method", "auditing", "ensemble", "engine", "common"),
+]
+DATA_LAYERS = ["data", "reading", "common"]
+
+
+def allowed_imports(folder):
+    if folder == "course":
+        return {"course"}
+    if folder in DATA_LAYERS:
+        return set(DATA_LAYERS[DATA_LAYERS.index(folder) :])
+    below = set(LAYERS[LAYERS.index(folder) :])
+    return below | {"data", "reading", "course"} if "display" in below else below
+
+
+def folder_of_each_module(root):
+    """The folder of the notebook that exports each module. A released module keeps its name when its page moves."""
+    folders = {}
+    for path in (root / "rvs_nb").glob("*/[a-z]*.py"):
+        folders[f"rvs_nb.{path.parent.name}.{path.stem}"] = re.search(r"File to edit: \S*nbs/(\w+)/", path.read_text())[
+            1
+        ]
+    return folders
+
+
+def imports_of(root, module):
+    """The full names of the modules that a module imports, at its top or inside a function."""
+    source = (root / f"{module.replace('.', '/')}.py").read_text()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            origin = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            yield from (origin, *(f"{origin}.{alias.name}" for alias in node.names))
+
+
+def test_imports_run_one_way(root):
+    folders = folder_of_each_module(root)
+    for module, folder in folders.items():
+        imported = set(imports_of(root, module))
+        assert {folders[name] for name in imported & folders.keys()} <= allowed_imports(folder), module
+        assert not {name.split(".")[0] for name in imported} & {"nbdev", "fastcore"}, module
+        if folder in LAYERS[LAYERS.index("saving") :]:
+            assert not any(name.startswith("matplotlib") for name in imported), module

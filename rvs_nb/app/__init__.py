@@ -1,4 +1,4 @@
-"""Each module of this package is imported when it is first used."""
+"""The command line."""
 
 from functools import partial
 

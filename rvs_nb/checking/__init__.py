@@ -1,4 +1,4 @@
-"""Each module of this package is imported when it is first used."""
+"""Validation of a model, and the stability of its variables."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Each module of this package is imported when it is first used."""
+"""What several parts of the library need."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Each module of this package is imported when it is first used."""
+"""Data sets, spoiling, preprocessing, and `read_table`."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Each module of this package is imported when it is first used."""
+"""Plots, and the report."""
 
 from functools import partial
 

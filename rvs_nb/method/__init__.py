@@ -1,4 +1,4 @@
-"""Each module of this package is imported when it is first used."""
+"""The estimators, which check their input and call the engine."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Each module of this package is imported when it is first used."""
+"""From a file to its cells, and from the cells to a table of spectra."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Each module of this package is imported when it is first used."""
+"""The paper's studies, and the baselines that it compares with."""
 
 from functools import partial
 
