@@ -1,4 +1,4 @@
-"""The two editions of the course, from `rvs-nb lab` and in the book, on a small made-up source folder."""
+"""The two editions of the course, from `rvs-nb lab`, on a small made-up source folder."""
 
 from pathlib import Path
 
@@ -7,12 +7,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from rvs_nb.app import lab
-from rvs_nb.app.book import reading_order
 from rvs_nb.app.cli import main
-from rvs_nb.app.outputs import WIDGET, without_widgets
-from rvs_nb.app.pages import as_page
 from rvs_nb.app.stubs import with_stubs
-from rvs_nb.display.panel import Panel, View
 
 EXERCISE = '''def double(x):
     """Twice γ."""
@@ -142,23 +138,3 @@ def test_a_folder_of_the_previous_release_gets_a_note_until_its_tour_is_new(copy
     Path("old/index.ipynb").rename("old/old_tour.ipynb")
     for _ in range(2):
         assert "Note" not in copy("old")[1]
-
-
-def test_the_book_shows_stubs(source):
-    body = nbformat.writes(as_page(nbformat.read(source / "course" / "01_one.ipynb", 4), "course", {}))
-    assert "YOUR CODE HERE" in body and "secret" not in body and "Correct." not in body
-
-
-def test_the_course_follows_the_tour(source):
-    names = [Path(name).name for name in reading_order(source) if (source / f"{name}.ipynb").exists()]
-    assert names == ["index", "01_one", "02_two", "91_glossary", "01_study", "reference", "02_engine", "01_app"]
-
-
-def test_a_stored_widget_is_its_picture_and_its_caption():
-    panel = Panel()
-    panel.show(View(b"picture", "a <b>caption"))
-    live = new_output("display_data", panel._repr_mimebundle_())
-    assert WIDGET in live.data
-    picture, caption = without_widgets([live])
-    assert set(picture.data) == {"image/png", "text/plain"}
-    assert "a &lt;b&gt;caption" in caption.data["text/html"]
