@@ -17,7 +17,7 @@ from sklearn.model_selection import train_test_split
 from ..common.arrays import IntArray
 from ..common.files import check_writable, write_atomically
 from ..common.parallel import counted, progress_bar
-from ..common.words import listed
+from ..common.user_warnings import listed
 from ..data.adulteration import mislabel
 from ..data.coffee import load_coffee
 from ..display.spectra import plot_spectra

@@ -20,8 +20,7 @@ from .scores import class_table, confusion_table, share_and_interval, with_inter
 from .stability import STABLE, band_table, stretches
 from ..common.arrays import FloatArray, IntArray
 from ..common.parallel import in_parallel
-from ..common.user_warnings import collected_warnings, warn
-from ..common.words import listed
+from ..common.user_warnings import collected_warnings, listed, warn
 from ..method.bagged import BaggedREDDA
 from ..method.input_checks import check_groups, check_labels, check_table, encode_classes
 from ..method.pipelines import SpectralPipeline, checked_steps, named_steps, steps_of, traced_columns

@@ -20,7 +20,7 @@ import pandas as pd
 
 from ..common.arrays import FloatArray
 from ..common.axis import spectral_axis
-from ..common.words import counted_noun, listed
+from ..common.user_warnings import counted_noun, listed
 from rvs_nb.reading.bytes import (
     ZIP,
     Files,

@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..common.words import listed
+from ..common.user_warnings import listed
 from .classes import plot_classes
 from .monitor_widget import trimmed_in_words
 from .panel import Panel, View, latest, row

@@ -19,7 +19,7 @@ from sklearn.metrics import ConfusionMatrixDisplay, confusion_matrix
 from ..checking.scores import with_interval
 from ..checking.validation import Validation, validate_if_possible
 from ..common.arrays import FloatArray
-from ..common.words import listed
+from ..common.user_warnings import listed
 from ..data.adulteration import FAULTS, USUAL_SIZES
 from ..data.challenge import Challenge, hold_out, simulate_starches
 from ..data.coffee import load_coffee

@@ -16,7 +16,7 @@ import pandas as pd
 from ..checking.scores import with_interval
 from ..checking.validation import Validation
 from ..common.arrays import IntArray
-from ..common.words import listed
+from ..common.user_warnings import listed
 from .identity import listed_samples, with_identity
 from ..method.bagged import BaggedREDDA
 from ..method.monitoring import GammaPath

@@ -11,7 +11,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from ..common.words import listed
+from ..common.user_warnings import listed
 from ..reading.words import key, names_identifier
 
 # %% ../../nbs/display/21_identity.ipynb #caa04be8

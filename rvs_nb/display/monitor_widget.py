@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..common.arrays import BoolArray
-from ..common.words import listed
+from ..common.user_warnings import listed
 from .panel import Panel, View, row
 from .paths import plot_monitor
 from .style import plain, png

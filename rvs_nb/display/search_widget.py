@@ -11,7 +11,7 @@ from functools import cache
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
-from ..common.words import listed
+from ..common.user_warnings import listed
 from .panel import Panel, View, row
 from .steps import plot_candidates, plot_steps
 from .style import plain, png

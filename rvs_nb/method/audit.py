@@ -17,8 +17,7 @@ from scipy.special import logsumexp
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import numerics
-from ..common.user_warnings import warn
-from ..common.words import counted_noun, listed
+from ..common.user_warnings import counted_noun, listed, warn
 from .calibration import probabilities
 from .conformity import UNDECLARED, ConformityTest, fit_conformity_test
 from .estimator import Estimator, Training

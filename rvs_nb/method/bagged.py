@@ -14,8 +14,7 @@ from scipy.special import log_softmax, logsumexp
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, batches
 from ..common.parallel import numerics, progress_bar
-from ..common.user_warnings import warn
-from ..common.words import listed
+from ..common.user_warnings import listed, warn
 from .audit import Audited
 from .calibration import calibrate_on, probabilities
 from .cross_check import MOST_ROUNDS, Round, cross_check

@@ -22,7 +22,7 @@ from sklearn.utils.validation import check_is_fitted
 import rvs_nb
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import numerics
-from ..common.words import listed
+from ..common.user_warnings import listed
 from .calibration import probabilities
 from .input_checks import as_pandas, check_gamma, check_groups, check_labels, check_table, encode_classes
 from .new_data import Matched, check_unit, match_table, stated_unit

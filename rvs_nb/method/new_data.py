@@ -15,8 +15,7 @@ import pandas as pd
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.axis import axis_points, axis_unit, axis_value, axis_values, spectral_axis
 from ..common.interpolation import interpolate, is_coarser, lost_detail, rounded_matches
-from ..common.user_warnings import warn
-from ..common.words import listed
+from ..common.user_warnings import listed, warn
 from .input_checks import as_pandas, check_table
 
 # %% ../../nbs/method/93_new_data.ipynb #daf27505

@@ -15,8 +15,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
-from ..common.user_warnings import warn
-from ..common.words import listed
+from ..common.user_warnings import listed, warn
 from .audit import Audited, density_cutoff
 from .cross_check import CrossCheck, cross_check, temperature_for_list
 from .estimator import Training

@@ -13,8 +13,7 @@ from dataclasses import replace
 from itertools import groupby
 from statistics import median
 
-from ..common.user_warnings import warn
-from ..common.words import counted_noun
+from ..common.user_warnings import counted_noun, warn
 from .text import Grid, split
 from .words import MISSING, is_number, key, names_axis, names_counter
 

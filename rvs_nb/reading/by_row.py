@@ -15,8 +15,7 @@ import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray
 from ..common.axis import axis_points, axis_value, spectral_axis
-from ..common.user_warnings import warn
-from ..common.words import counted_noun
+from ..common.user_warnings import counted_noun, warn
 from .head import Head, filled_width, find_header, first_row_is_sample
 from .numbers import block_values, read_block, to_number, without_thousands
 from .parts import NO_HEADER, Field, Parts, Settings, average_repeats

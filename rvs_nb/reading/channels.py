@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..common.words import listed
+from ..common.user_warnings import listed
 from .parts import Field, Parts, Settings
 from .quantities import quantity_after_name, quantity_of
 from .words import key

@@ -14,8 +14,7 @@ import numpy as np
 
 from ..common.axis import axis_values
 from ..common.parallel import counted, progress_bar
-from ..common.user_warnings import collected_warnings, warn
-from ..common.words import listed
+from ..common.user_warnings import collected_warnings, listed, warn
 from .bytes import Files, naming, without_gzip
 from .formats import file_parts
 from .one_axis import on_one_axis

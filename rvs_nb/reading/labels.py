@@ -10,8 +10,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from ..common.user_warnings import warn
-from ..common.words import listed
+from ..common.user_warnings import listed, warn
 from .parts import Field
 from .words import coordinates_among, key, names_axis, names_class_code, names_identifier, names_label
 

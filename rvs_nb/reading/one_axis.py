@@ -14,8 +14,7 @@ import numpy as np
 from ..common.arrays import FloatArray
 from ..common.axis import axis_points
 from ..common.interpolation import interpolate
-from ..common.user_warnings import warn
-from ..common.words import listed
+from ..common.user_warnings import listed, warn
 from .parts import Parts
 
 # %% ../../nbs/reading/15_one_axis.ipynb #a6030ddb

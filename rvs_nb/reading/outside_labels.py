@@ -12,8 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..common.user_warnings import warn
-from ..common.words import counted_noun, listed
+from ..common.user_warnings import counted_noun, listed, warn
 from .bytes import without_gzip
 from .formats import grid_of_file
 from .head import filled_width

@@ -16,8 +16,7 @@ import pandas as pd
 
 from ..common.arrays import FloatArray
 from ..common.axis import axis_value
-from ..common.user_warnings import warn
-from ..common.words import counted_noun, listed
+from ..common.user_warnings import counted_noun, listed, warn
 from .limits import Allowance
 from .words import is_wordy
 

@@ -14,8 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..common.arrays import FloatArray
-from ..common.user_warnings import warn
-from ..common.words import listed
+from ..common.user_warnings import listed, warn
 from .parts import Field, Parts
 from .words import key, names_axis, names_label
 
