@@ -40,11 +40,11 @@ outputs: export  ## Run NOTEBOOKS and store their outputs
 book: .venv/installed-book  ## Write the notebooks as a web site to _book/
 	$(BIN)/python -c "from rvs_nb.app.book import write_book; print('Open', write_book('nbs', '_book'))"
 
-benchmark: STUDIES ?= speed accuracy probabilities faulty_spectra gamma_real audit meat_subset \
-	validation known_truths unknown_classes mixtures
-studies: STUDIES ?= simulation outlier_range sensitivity gamma_rule rare_class pure_noise
-benchmark studies: .venv/installed  ## Recompute nbs/studies/results; an interrupted run resumes
-	$(SERIAL) $(BIN)/python -c "from rvs_nb.app.make_studies import main; main()" $(STUDIES)
+studies: .venv/installed  ## Recompute nbs/studies/results, or only STUDIES; an interrupted run resumes
+	$(SERIAL) $(BIN)/python -m tools.studies studies $(STUDIES)
+
+benchmark: .venv/installed  ## The same for nbs/benchmarks/results
+	$(SERIAL) $(BIN)/python -m tools.studies benchmarks $(STUDIES)
 
 # An environment is checked before each use, and one that was made by too old a Python is made again.
 IS_RECENT := -c "import sys; sys.exit(sys.version_info < (3, 11))"

@@ -20,7 +20,7 @@ class BuildWithNotebooks(build_py):
         super().run()
         target = Path(self.build_lib) / "rvs_nb" / "notebooks"
         shutil.rmtree(target, ignore_errors=True)
-        shutil.copytree(ROOT / "nbs", target, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+        shutil.copytree(ROOT / "nbs", target, ignore=shutil.ignore_patterns(".*", "__pycache__", "benchmarks"))
 
 
 setup(
@@ -36,6 +36,6 @@ setup(
         key.removeprefix("extra_"): value.split() for key, value in settings.items() if key.startswith("extra_")
     },
     entry_points={"console_scripts": settings["console_scripts"].split()},
-    packages=find_packages(include=["rvs_nb", "rvs_nb.*"]),
+    packages=find_packages(include=["rvs_nb", "rvs_nb.*"], exclude=["rvs_nb.benchmarks"]),
     cmdclass={"build_py": BuildWithNotebooks},
 )

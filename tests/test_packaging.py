@@ -54,7 +54,7 @@ def test_a_clean_install_runs_the_demo_a_chapter_and_a_guide(root, tmp_path, way
     run(scripts / "rvs-nb", "lab", "book", "--copy-only", cwd=work)
     assert len(list((work / "book").glob("*/*.ipynb"))) == len(list((root / "nbs").glob("[!.]*/*.ipynb")))
     notebooks = ["course/01_relevance.ipynb", "guide/02_screening.ipynb"]
-    notebooks.append("index.ipynb" if way == "wheel" else "studies/04_simulation_study.ipynb")
+    notebooks.append("index.ipynb" if way == "wheel" else "studies/02_simulation.ipynb")
     path = f"{scripts}{os.pathsep}{CLEAN['PATH']}"
     run(scripts / "jupyter-execute", *notebooks, "--inplace", cwd=work / "book", PATH=path)
     shutil.rmtree(scripts.parent)

@@ -21,7 +21,7 @@ from .pages import as_page, equation_links, equation_numbers
 from .site_style import SPHINX_SETTINGS, STYLE
 
 # %% ../../nbs/app/07_book.ipynb #b063da47
-PARTS = {"course": "The course", "guide": "Guides", "studies": "Studies"}
+PARTS = {"course": "The course", "guide": "Guides", "studies": "Studies", "benchmarks": "Benchmarks"}
 LOOK_UP = ("reference", "command_line", "paper_map")
 SUPPORTING = {
     "checking": "Validation and stability",

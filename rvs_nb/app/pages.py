@@ -44,7 +44,7 @@ def what_to_fold(cell: NotebookNode, part: str) -> str | None:
     if "text/markdown" in forms:
         return "the code"
     is_long = len(cell.source.splitlines()) > 2
-    if part == "studies" and is_long:
+    if part in ("studies", "benchmarks") and is_long:
         return "the code"
     defines = any(isinstance(node, ast.FunctionDef | ast.ClassDef) for node in statements)
     if is_exported or part == "guide" or (defines and cell.outputs):

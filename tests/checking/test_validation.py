@@ -10,9 +10,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, validate
+from rvs_nb.benchmarks.protocol import load_data_set
 from rvs_nb.checking.replicates import sign_of_replicates
 from rvs_nb.checking.stability import stretches
-from rvs_nb.studies.real_data import load_data_set
 
 
 def peak_at_70():

@@ -43,7 +43,7 @@ def test_the_sidebar_has_the_readers_order(site):
     entries = re.findall(r'href="([^"]+)"', sidebar)
     parts = list(dict.fromkeys(re.split(r"[/.]", entry)[0] for entry in entries))
     look_up = ["reference", "command_line", "paper_map"]
-    assert parts == ["#", "course", "guide", "studies", *look_up, "method", "supporting_code"]
+    assert parts == ["#", "course", "guide", "studies", "benchmarks", *look_up, "method", "supporting_code"]
 
 
 def test_directives_and_solutions_stay_out_of_the_pages(root, site):
@@ -138,7 +138,7 @@ def test_a_page_of_each_kind_renders_offline_and_fits_a_phone(site, browser):
         "course/06_grouping",
         "course/08_subset_criterion",
         "guide/02_screening",
-        "studies/10_speed",
+        "benchmarks/06_speed",
         "reference",
         "command_line",
         "api/rvs_nb.TBICSelector",

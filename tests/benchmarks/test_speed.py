@@ -1,0 +1,31 @@
+import pandas as pd
+import pytest
+
+from rvs_nb.benchmarks import speed
+from rvs_nb.benchmarks.speed import TARGETS, against_targets
+
+
+def test_speed_ratios_are_summarised_by_geometric_mean_and_maximum():
+    single_jobs = {*TARGETS, *(base for base, _ in TARGETS.values())}
+    rows = [{"job": job, "seconds": 1.0} for job in single_jobs]
+    for data, tbic in {"quick": 2.0, "slow": 32.0}.items():
+        times = {"PLS-DA": 2.0, "TBIC": tbic, "ML subset": 6.0, "Bagged": 14.0, "monitor_gamma": 7 * tbic}
+        rows += [{"job": job, "seconds": seconds, "data": data} for job, seconds in times.items()]
+    summaries = against_targets(pd.DataFrame(rows)).head(5)
+    assert summaries["ratio"].tolist() == pytest.approx([4, 16, 3, 7, 7])
+    assert summaries["met"].tolist() == [True, False, True, False, False]
+
+
+def test_the_start_up_jobs_end_as_they_should(root, monkeypatch):
+    monkeypatch.chdir(root)
+    for job in speed.start_up_jobs().values():
+        job()
+
+
+@pytest.mark.slow
+def test_a_run_times_the_jobs_that_are_stored(root, data_folder, monkeypatch):
+    monkeypatch.chdir(root)
+    fresh = pd.DataFrame(speed.SPEED.rows(speed.SPEED.tasks[0]))
+    stored = pd.read_csv(root / "nbs" / "benchmarks" / "results" / "speed.csv")
+    assert list(fresh.columns) == list(stored.columns) and (fresh["seconds"] > 0).all()
+    assert sorted(fresh["job"]) == sorted(stored["job"])
