@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from chemotools.baseline import AirPls, ArPls, AsLs, LinearCorrection, PolynomialCorrection
 from chemotools.feature_selection import RangeCut
+from chemotools.scatter import MultiplicativeScatterCorrection
 from scipy.special import softmax
 from sklearn.base import clone
 from sklearn.decomposition import PCA
@@ -13,7 +14,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, load, save
-from rvs_nb.app.saved import _checksum
+from rvs_nb.app.saved import _checksum, read_step, write_step
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.preprocessing import preprocessing_steps
 from rvs_nb.data.simulation import simulate_experiment
@@ -76,6 +77,7 @@ def test_version_1_files_still_open(root, name):
     np.testing.assert_allclose(model.score_samples(X), expected[f"{name}_log_density"], rtol=1e-9)
     assert (model.predict(X) == expected[f"{name}_predicted"]).all() and "Trimmed 6 rows" in model.summary()
     np.testing.assert_array_equal(model.predict_proba(X), softmax(model._log_joint(X.to_numpy()), axis=1))
+    assert not model.calibrate and not model.safeguards
     assert name == "redda" or (model.audit(X)["outlier"] == expected[f"{name}_outlier"]).all()
 
 
@@ -120,6 +122,13 @@ def test_a_pipeline_repeats_its_preprocessing_and_keeps_the_names(steps, output,
     assert list(loaded.named_steps) == list(pipeline.named_steps)
     save(loaded, tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == (tmp_path / "model.json").read_text()
+
+
+def test_a_step_gets_back_what_it_learned():
+    spectra = load_coffee()[0].to_numpy()
+    step = MultiplicativeScatterCorrection().fit(spectra)
+    rebuilt = read_step(write_step(step))
+    np.testing.assert_allclose(rebuilt.transform(spectra), step.transform(spectra), rtol=0, atol=1e-14)
 
 
 def test_an_unknown_step_is_refused(experiment, tmp_path):
