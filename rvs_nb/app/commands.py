@@ -31,11 +31,11 @@ from rvs_nb.display.findings import (
     chosen_names,
     covariance_model,
     path_as_text,
+    sample_names,
     samples_in_words,
     samples_to_check,
     variables_in_words,
 )
-from ..display.identity import sample_names
 from ..method.bagged import BaggedREDDA
 from ..method.ml_subset import MLSubsetSelector
 from ..method.monitoring import monitor_gamma

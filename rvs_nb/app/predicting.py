@@ -21,7 +21,7 @@ from .spreadsheets import as_csv, as_records, as_workbook
 from ..checking.scores import share_and_interval, with_interval
 from ..common.files import sha256_of, write_atomically
 from ..common.user_warnings import counted_noun, listed, warn
-from ..display.identity import with_identity
+from ..display.findings import with_identity
 from ..method.audit import Audited, check_alpha, declared_classes
 from ..method.conformity import UNDECLARED
 from ..method.pipelines import as_spectral, steps_of

@@ -23,7 +23,7 @@ from ..common.user_warnings import listed
 from .classes import plot_classes
 from .monitor_widget import trimmed_in_words
 from .panel import Panel, View, latest, row
-from .style import axes, plain, png
+from .style import as_typed, axes, png
 
 # %% ../../nbs/display/16_course_widgets.ipynb #f8870125
 def proposal_in_words(step: Any, before: list[int], names: Sequence[Any]) -> str:
@@ -63,7 +63,7 @@ def draw_candidates(ax: Axes, step: Any, names: Sequence[Any]) -> None:
     labels = [f"{difference:.1f}".replace("-", "−").replace("inf", "∞") for difference in differences]
     ax.bar_label(bars, labels, padding=2, size="small")
     ax.axhline(0, color="grey", lw=0.8)
-    ax.set_xticks(range(len(names)), [plain(name) for name in names])
+    ax.set_xticks(range(len(names)), [as_typed(name) for name in names])
     if sum(len(str(name)) for name in names) > 70:
         ax.tick_params(axis="x", rotation=45)
     ax.set(xlim=(-0.7, len(names) - 0.3), xlabel="Variable", ylabel="TBIC(GR) − TBIC(NG)")
@@ -79,7 +79,7 @@ def step_view(steps: Sequence[Any], position: int, names: Sequence[Any], title: 
     finite = [value for step in steps for value in step.differences.values() if np.isfinite(value)]
     ax.set_yscale("symlog", linthresh=10)
     ax.set_ylim(2 * min([-10, *finite]), 2 * max([10, *finite]))
-    ax.set_title(plain(title), loc="left")
+    ax.set_title(as_typed(title), loc="left")
     return View(png(figure, 85), decision_in_words(steps, position, names))
 
 # %% ../../nbs/display/16_course_widgets.ipynb #651c5439
@@ -118,7 +118,7 @@ def draw_distances(ax: Axes, levels: Sequence[Any], along: dict[str, list[float]
         {"color": "grey", "marker": "^", "ls": ":"},
     ]
     for (name, values), style in zip(along.items(), cycle(styles)):
-        ax.plot([level.gamma for level in levels], values, label=plain(name), **style)
+        ax.plot([level.gamma for level in levels], values, label=as_typed(name), **style)
     ax.set_ylabel("Distance to the\nlevel before")
     ax.set_ylim(-0.4, max(2, ax.get_ylim()[1] * 1.1))
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
@@ -131,7 +131,7 @@ def draw_subsets(ax: Axes, levels: Sequence[Any], names: pd.Index) -> None:
     chosen = sorted({variable for level in levels for variable in level.subset})
     for level in levels:
         ax.plot([level.gamma] * len(level.subset), [chosen.index(j) for j in level.subset], "ks", ms=5)
-    ax.set_yticks(range(len(chosen)), [plain(names[j]) for j in chosen], size="small")
+    ax.set_yticks(range(len(chosen)), [as_typed(names[j]) for j in chosen], size="small")
     ax.set(ylim=(len(chosen) - 0.4, -0.6), xlabel="Trimming level γ", ylabel="Variable chosen")
 
 # %% ../../nbs/display/16_course_widgets.ipynb #fe17ccc3
@@ -160,7 +160,7 @@ def level_view(X: pd.DataFrame, y: Any, levels: Sequence[Any], position: int, di
     plane = list(dict.fromkeys([*levels[0].subset, 0, 1]))[:2]
     right = plot_classes(X.iloc[:, plane], y, ~level.kept, ax=figure.add_subplot(grid[:, 1]))
     right.set_title(f"γ = {level.gamma:g}")
-    figure.suptitle(plain(title))
+    figure.suptitle(as_typed(title))
     subset = subset_in_words(level, X.columns, {name: values[position] for name, values in along.items()})
     return View(png(figure, 85), f"{subset}\n{trimmed_in_words(~level.kept, y)}")
 

@@ -30,7 +30,7 @@ from .findings import samples_to_check
 from .pairs import plot_pairs
 from .panel import View
 from .spectra import draw_lines, label_axis, plot_spectra
-from .style import axes, plain, png
+from .style import as_typed, axes, png
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 from ..plain.gaussian import Classes, Gaussian
@@ -81,7 +81,7 @@ class Exploration:
             self.selector, self.train, self.data.y_train, None, progress=self.selector.progress
         )
         self.audit = self.selector.audit(self.test, self.data.y_test)
-        self.title = plain(self.data.name + ("" if self.preprocessing == "none" else f", {self.preprocessing}"))
+        self.title = as_typed(self.data.name + ("" if self.preprocessing == "none" else f", {self.preprocessing}"))
 
 # %% ../../nbs/display/14_exploration.ipynb #37be8427
 def _validated(validation: Validation | None) -> str:
@@ -94,7 +94,7 @@ def overview(found: Exploration) -> View:
     left, right = figure.subplots(1, 2, width_ratios=[3, 1])
     plot_spectra(found.train, found.data.y_train, found.selector, ax=left).set_title(found.title)
     counts = confusion_matrix(found.data.y_test, found.audit["predicted"], labels=classes)
-    matrix = ConfusionMatrixDisplay(counts, display_labels=[plain(label) for label in classes])
+    matrix = ConfusionMatrixDisplay(counts, display_labels=[as_typed(label) for label in classes])
     are_short = max(len(str(label)) for label in matrix.display_labels) <= 2
     matrix.plot(ax=right, cmap="Greys", colorbar=False, xticks_rotation="horizontal" if are_short else "vertical")
     right.set_title("Test samples")
@@ -191,7 +191,10 @@ def planted_view(found: Exploration, fault: Fault, log_density: LogDensity | Non
     axis = label_axis(ax, list(raw.columns), raw.attrs.get("unit"))
     draw_lines(ax, axis, raw.to_numpy(), color="silver", lw=2.5)
     draw_lines(ax, axis, altered.to_numpy(), color="black", lw=0.6)
-    ax.set(ylabel="Signal", title=f"{plain(found.data.name)}, test sample {plain(raw.index[0])}; planted: {fault.kind}")
+    ax.set(
+        ylabel="Signal",
+        title=f"{as_typed(found.data.name)}, test sample {as_typed(raw.index[0])}; planted: {fault.kind}",
+    )
     belongs = "it conforms" if verdict["conforms"] else "it is none of the classes"
     conformity = f"Conformity {verdict['conformity']:.3f}, so {belongs}."
     return View(png(figure, 85), f"{outcome} Predicted {verdict['predicted']}. {conformity}\n{rank}")

@@ -16,7 +16,7 @@ from ..common.arrays import BoolArray
 from ..common.user_warnings import listed
 from .panel import Panel, View, row
 from .paths import plot_monitor
-from .style import plain, png
+from .style import as_typed, png
 from ..method.ml_subset import MLSubsetSelector
 from ..method.monitoring import GammaPath, monitor_gamma
 from ..method.stepwise import TBICSelector
@@ -48,7 +48,7 @@ class PathPictures:
     def __init__(self, path: GammaPath, y: Any, title: str) -> None:
         self.path, self.y = path, y
         self.figure = plot_monitor(path, Figure((10, 5.2), layout="constrained"))
-        self.figure.suptitle(plain(title))
+        self.figure.suptitle(as_typed(title))
         self.markers = [ax.axvline(path.suggested_gamma, color="black", lw=12, alpha=0.12) for ax in self.figure.axes]
         self.figure.draw_without_rendering()
         self.figure.set_layout_engine(None)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from ..common.user_warnings import listed
 from .panel import Panel, View, row
 from .steps import plot_candidates, plot_steps
-from .style import plain, png
+from .style import as_typed, png
 from ..method.stepwise import TBICSelector
 
 # %% ../../nbs/display/12_search_widget.ipynb #9750e6e0
@@ -46,7 +46,7 @@ class SearchPictures:
         self.fitted, self.figure = fitted, Figure((10, 4.9))
         margins = {"left": 0.09, "right": 0.77, "top": 0.94, "bottom": 0.14, "hspace": 0.4}
         top, self.bottom = self.figure.subplots(2, gridspec_kw=margins)
-        plot_steps(fitted, top).set_title(plain(title))
+        plot_steps(fitted, top).set_title(as_typed(title))
         self.marker = top.axvline(1, color="black", lw=12, alpha=0.12)
 
     def view(self, number: int) -> View:
