@@ -11,8 +11,8 @@ from sklearn.svm import SVC
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, validate
 from rvs_nb.benchmarks.protocol import load_data_set
-from rvs_nb.checking.replicates import sign_of_replicates
 from rvs_nb.checking.stability import stretches
+from rvs_nb.checking.validation import sign_of_replicates
 
 
 def peak_at_70():
