@@ -35,10 +35,10 @@ export: .venv/installed-dev  ## Write rvs_nb/ from the notebooks
 	$(BIN)/nbdev-export
 
 outputs: export  ## Run NOTEBOOKS and store their outputs
-	$(SERIAL) $(BIN)/python -c "from rvs_nb.app.outputs import refresh; refresh('$(NOTEBOOKS)'.split())"
+	$(SERIAL) $(BIN)/python -m tools.outputs $(NOTEBOOKS)
 
 book: .venv/installed-book  ## Write the notebooks as a web site to _book/
-	$(BIN)/python -c "from rvs_nb.app.book import write_book; print('Open', write_book('nbs', '_book'))"
+	$(BIN)/python -m tools.book nbs _book
 
 studies: .venv/installed  ## Recompute nbs/studies/results, or only STUDIES; an interrupted run resumes
 	$(SERIAL) $(BIN)/python -m tools.studies studies $(STUDIES)

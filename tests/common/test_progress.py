@@ -9,9 +9,9 @@ import pytest
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
-from rvs_nb.app.outputs import WIDGET, without_widgets
 from rvs_nb.common import parallel
 from rvs_nb.display.panel import ProgressLine
+from tools.outputs import WIDGET, without_widgets
 
 
 class Terminal(io.StringIO):

@@ -6,8 +6,9 @@ import re
 import nbformat
 import pytest
 
-from rvs_nb.app.api import public_names
-from rvs_nb.app.book import reading_order, write_book
+import rvs_nb
+from tools.api import each_name, public_names
+from tools.book import library_folders, pages_about_the_library, reading_order, write_book
 
 PHONE = {"width": 375, "height": 740}
 
@@ -38,12 +39,25 @@ def test_no_page_loads_anything_from_the_web(site):
         assert not re.findall(r'<(?!a )\w+ [^<>]*?(?:href|src)="(?:https?:)?//[^"]*', page.read_text("utf-8")), page
 
 
-def test_the_sidebar_has_the_readers_order(site):
+def test_the_sidebar_has_the_readers_order(root, site):
     sidebar = re.search(r'(?s)<nav class="bd-links.*?</nav>', (site / "index.html").read_text("utf-8"))[0]
     entries = re.findall(r'href="([^"]+)"', sidebar)
     parts = list(dict.fromkeys(re.split(r"[/.]", entry)[0] for entry in entries))
     look_up = ["reference", "command_line", "paper_map"]
-    assert parts == ["#", "course", "guide", "studies", "benchmarks", *look_up, "method", "supporting_code"]
+    inside = pages_about_the_library(root / "nbs") + library_folders(root / "nbs")
+    assert parts == ["#", "course", "guide", "studies", "benchmarks", *look_up, *inside]
+    assert inside[1] == "method" and inside[-1] == "common"
+
+
+def test_a_folder_of_the_library_opens_with_its_job(site):
+    assert rvs_nb.checking.__doc__ in text_of(site / "checking" / "contents.html")
+
+
+def test_the_reference_links_each_public_name_and_shows_no_code(root, site):
+    article = re.search(r"(?s)<article.*</article>", (site / "reference.html").read_text("utf-8"))[0]
+    for module, name in each_name(public_names(root / "nbs" / "reference.ipynb")):
+        assert f'href="api/{module}.{name}.html#' in article, name
+    assert "PUBLIC_NAMES" not in article
 
 
 def test_directives_and_solutions_stay_out_of_the_pages(root, site):
@@ -142,10 +156,11 @@ def test_a_page_of_each_kind_renders_offline_and_fits_a_phone(site, browser):
         "reference",
         "command_line",
         "api/rvs_nb.TBICSelector",
-        "method/19_emst",
         "search",
     ]
-    assert count_formulas_on_a_phone(site, browser, [site / f"{name}.html" for name in names]) > 100
+    files = [site / f"{name}.html" for name in names]
+    (emst_in_the_library,) = set(site.glob("*/*_emst.html")) - set(site.glob("course/*"))
+    assert count_formulas_on_a_phone(site, browser, [*files, emst_in_the_library]) > 100
 
 
 @pytest.mark.slow
