@@ -13,7 +13,7 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from rvs_nb.app.stubs import student_edition
+from rvs_nb.teaching.student_copy import student_edition
 
 Links = dict[str, str]  # the target of each text that becomes a link
 

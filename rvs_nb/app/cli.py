@@ -198,7 +198,7 @@ def import_command(options: argparse.Namespace) -> Callable[[], str]:
 
         return partial(demo, options.picture)
     if options.command == "lab":
-        from rvs_nb.app.lab import lab
+        from rvs_nb.teaching.lab import lab
 
         return partial(lab, options.folder, options.copy_only, options.extra, options.solutions)
     if getattr(options, "report", None) or getattr(options, "plot", None):

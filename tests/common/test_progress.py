@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
 from rvs_nb.common import parallel
-from rvs_nb.display.panel import ProgressLine
+from rvs_nb.widgets.panel import ProgressLine
 from tools.outputs import WIDGET, without_widgets
 
 

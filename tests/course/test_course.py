@@ -9,8 +9,8 @@ import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
-from rvs_nb.app.stubs import student_edition
 from rvs_nb.display.style import png
+from rvs_nb.teaching.student_copy import student_edition
 
 ROOT = Path(__file__).parents[2]
 CHAPTERS = sorted((ROOT / "nbs" / "course").glob("[01]*.ipynb"))[1:]

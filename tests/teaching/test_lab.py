@@ -1,14 +1,15 @@
-"""The two editions of the course, from `rvs-nb lab`, on a small made-up source folder."""
+"""The two editions of the course, from `rvs-nb lab`, on a small made-up source folder and on the real one."""
 
+import re
 from pathlib import Path
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from rvs_nb.app import lab
 from rvs_nb.app.cli import main
-from rvs_nb.app.stubs import with_stubs
+from rvs_nb.teaching import lab, student_copy
+from rvs_nb.teaching.student_copy import with_stubs
 
 EXERCISE = '''def double(x):
     """Twice γ."""
@@ -47,7 +48,8 @@ def source(tmp_path, monkeypatch):
     for name in ("course/91_glossary", "method/02_engine", "studies/01_study", "reference", "app/01_app"):
         write(source / f"{name}.ipynb", new_markdown_cell("# Page"))
     (source / "studies" / "results.csv").write_text("a,b\n")
-    monkeypatch.setattr(lab, "shipped_notebooks", lambda: source)
+    for module in (lab, student_copy):
+        monkeypatch.setattr(module, "shipped_notebooks", lambda: source)
     monkeypatch.chdir(tmp_path)
     return source
 
@@ -138,3 +140,78 @@ def test_a_folder_of_the_previous_release_gets_a_note_until_its_tour_is_new(copy
     Path("old/index.ipynb").rename("old/old_tour.ipynb")
     for _ in range(2):
         assert "Note" not in copy("old")[1]
+
+
+def test_students_get_the_course_and_teachers_all_but_the_benchmarks(source, copy):
+    for name in ("guide/01_job", "benchmarks/01_speed", "course/.ipynb_checkpoints/01_one"):
+        write(source / f"{name}.ipynb")
+    assert "Copied 6 files to mine, and left 0" in copy("mine")[1]
+    assert {path.name for path in Path("mine").iterdir()} == {"index.ipynb", "course", "guide", "reference.ipynb"}
+    copy("teacher", "--solutions")
+    left_out = {name.as_posix() for name in contents(source).keys() - contents("teacher").keys()}
+    assert left_out == {"benchmarks/01_speed.ipynb", "course/.ipynb_checkpoints/01_one.ipynb"}
+
+
+def test_a_link_to_a_page_that_is_left_out_becomes_a_numbered_note(source, copy):
+    kept = "[one](01_one.ipynb#top), [tour](../index.ipynb), [web](https://example.org/a.ipynb), $f[x](y)$"
+    lost = "[`fit`](../method/02_engine.ipynb#fit), [speed](../benchmarks/01.ipynb), [again](../method/02_engine.ipynb)"
+    code = "print('[x](../method/02_engine.ipynb)')"
+    write(source / "course/03_links.ipynb", new_markdown_cell(kept), new_markdown_cell(lost), new_code_cell(code))
+    copy("mine")
+    page = nbformat.read("mine/course/03_links.ipynb", 4)
+    nbformat.validate(page)
+    *cells, note = [cell.source for cell in page.cells]
+    assert cells == [kept, "`fit`<sup>[1]</sup>, speed<sup>[2]</sup>, again<sup>[1]</sup>", code]
+    assert note.endswith("1. `nbs/method/02_engine.ipynb`\n2. `nbs/benchmarks/01.ipynb`")
+    copy("teacher", "--solutions")
+    for_teachers = nbformat.read("teacher/course/03_links.ipynb", 4).cells[1].source
+    assert for_teachers == lost.replace("[speed](../benchmarks/01.ipynb)", "speed<sup>[1]</sup>")
+
+
+def rendered_texts(notebook):
+    """The prose of a page, and the outputs that can hold links."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            yield re.sub(r"(?s)```.*?```|`[^`]*`", "code", cell.source)
+        for output in cell.get("outputs", []):
+            yield from (output.get("data", {}).get(kind, "") for kind in ("text/markdown", "text/html"))
+
+
+@pytest.mark.parametrize("flags", [[], ["--solutions"]])
+def test_no_link_in_a_real_copy_is_dead(tmp_path, flags):
+    assert main(["lab", str(tmp_path), "--copy-only", *flags]) == 0
+    n_links, dead = 0, []
+    for page in tmp_path.rglob("*.ipynb"):
+        notebook = nbformat.read(page, 4)
+        nbformat.validate(notebook)
+        text = "\n".join(rendered_texts(notebook))
+        targets = re.findall(r"""(?:\]\(|href="|src=")(?!\w+:)([^\s)"#]+)""", text)
+        n_links += len(targets)
+        dead += [(page.name, target) for target in targets if not (page.parent / target).exists()]
+    assert n_links > 100 and dead == []
+
+
+def test_a_real_students_copy_opens_on_the_course(root, tmp_path):
+    main(["lab", str(tmp_path), "--copy-only"])
+    assert {path.name for path in tmp_path.iterdir()} == {name.rstrip("/") for name in student_copy.FOR_STUDENTS}
+    for part in ("course", "guide"):
+        assert len(list(tmp_path.glob(f"{part}/*.ipynb"))) == len(list(root.glob(f"nbs/{part}/*.ipynb")))
+
+
+@pytest.mark.parametrize("flags", [[], ["--solutions"]])
+def test_a_folder_with_the_earlier_library_gets_its_course_completed_and_no_second_library(copy, flags):
+    write(Path("old/index.ipynb"), new_markdown_cell("[Start](course/01_one.ipynb)"))
+    write(Path("old/display/22_report_page.ipynb"))
+    write(Path("old/method/02_gaussian.ipynb"))
+    before = contents("old")
+    status, message = copy("old", *flags)
+    after = contents("old")
+    assert status == 0 and "earlier release" in message and before.items() <= after.items()
+    assert {name.parts[0] for name in after.keys() - before.keys()} == {"course", "reference.ipynb"}
+    assert (b"secret" in after[Path("course/01_one.ipynb")]) == bool(flags)
+
+
+def test_a_symbolic_link_that_leads_nowhere_is_left_alone(copy):
+    Path("mine").mkdir()
+    Path("mine/index.ipynb").symlink_to("elsewhere.ipynb")
+    assert "left 1 that" in copy("mine")[1] and not Path("mine/elsewhere.ipynb").exists()

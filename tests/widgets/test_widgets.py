@@ -13,11 +13,11 @@ from rvs_nb.display.course_widgets import decision_in_words, levels_widget, step
 from rvs_nb.display.explorer import starches_explorer
 from rvs_nb.display.monitor_widget import trimmed_in_words
 from rvs_nb.display.trimming_widget import trimming_widget
-from rvs_nb.display.upload import LIMIT_VARIABLE, upload_limit
 from rvs_nb.method.covariance import MODELS
 from rvs_nb.plain.gaussian import log_joint
 from rvs_nb.plain.stepwise import Step
 from rvs_nb.plain.trimming import trimmed_runs
+from rvs_nb.widgets.upload import LIMIT_VARIABLE, upload_limit
 
 
 def caught_by_redda(gamma, n_wrong, model="VVV"):
