@@ -52,11 +52,15 @@ def test_a_clean_install_runs_the_demo_a_chapter_and_a_guide(root, tmp_path, way
 
     assert "Held-out accuracy" in run(scripts / "rvs-nb", "demo", cwd=work)
     run(scripts / "rvs-nb", "lab", "book", "--copy-only", cwd=work)
-    assert len(list((work / "book").glob("*/*.ipynb"))) == len(list((root / "nbs").glob("[!.]*/*.ipynb")))
-    notebooks = ["course/01_relevance.ipynb", "guide/02_screening.ipynb"]
-    notebooks.append("index.ipynb" if way == "wheel" else "studies/02_simulation.ipynb")
+    copied = {page.relative_to(work / "book") for page in (work / "book").glob("*/*.ipynb")}
+    taught = [*root.glob("nbs/course/*.ipynb"), *root.glob("nbs/guide/*.ipynb")]
+    assert copied == {page.relative_to(root / "nbs") for page in taught}
+    assert list(scripts.parent.glob("lib/*/site-packages/rvs_nb/display/report.html"))
+    run(scripts / "rvs-nb", "lab", "teacher", "--solutions", "--copy-only", cwd=work)
+    notebooks = ["book/course/01_relevance.ipynb", "book/guide/02_screening.ipynb"]
+    notebooks.append("book/index.ipynb" if way == "wheel" else "teacher/studies/02_simulation.ipynb")
     path = f"{scripts}{os.pathsep}{CLEAN['PATH']}"
-    run(scripts / "jupyter-execute", *notebooks, "--inplace", cwd=work / "book", PATH=path)
+    run(scripts / "jupyter-execute", *notebooks, "--inplace", cwd=work, PATH=path)
     shutil.rmtree(scripts.parent)
 
 
