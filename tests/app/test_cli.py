@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rvs_nb import REDDA, save
-from rvs_nb.app.cli import main
+from rvs_nb.app.cli import main, one_line
 from rvs_nb.data.simulation import simulate_experiment
 
 LABELS = {1: "=1+1", 2: "<script>x</script>", 3: r"$\nope$", 4: "_007"}
@@ -118,3 +118,8 @@ def test_piped_predictions_are_utf_8_on_any_console(experiment, tmp_path, monkey
     experiment.X.to_csv(file := tmp_path / "new.csv", index=False)
     monkeypatch.setattr(sys, "stdout", pipe := io.TextIOWrapper(io.BytesIO(), "cp1252"))
     assert main(["predict", str(model), str(file)]) == 0 and ",γ1," in pipe.buffer.getvalue().decode("utf-8")
+
+
+def test_a_message_names_flags_and_not_arguments():
+    assert one_line("Say which with label=, or use gamma=0.1.") == "Say which with --label, or use --gamma 0.1."
+    assert one_line("Give max_features=3,\nor identifier=") == "Give --n-features 3, or --id"
