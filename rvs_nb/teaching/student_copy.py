@@ -6,12 +6,12 @@
 __all__ = ['Notebook', 'FOR_STUDENTS', 'MARKER', 'SOLUTION', 'STUB', 'LINK', 'copy_pages', 'student_pages', 'teacher_pages',
            'shipped_notebooks', 'student_edition', 'has_solutions', 'with_stubs', 'without_dead_links']
 
-# %% ../../nbs/teaching/04_student_copy.ipynb #69b75f94
+# %% ../../nbs/teaching/04_student_copy.ipynb #a373e660
 import copy
 import json
 import posixpath
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -75,11 +75,11 @@ def shipped_notebooks() -> Path:
             return folder
     raise FileNotFoundError("This installation has no notebooks. Install the package again with pip.")
 
-# %% ../../nbs/teaching/04_student_copy.ipynb #66903221
+# %% ../../nbs/teaching/04_student_copy.ipynb #e8756d49
 def student_edition(notebook: Notebook) -> Notebook:
     """A copy with stubs for the solutions, and without the outputs of exercises and their checks."""
     notebook = copy.deepcopy(notebook)
-    for cell in _cells(notebook, "code"):
+    for cell in _code_cells(notebook):
         code = "".join(cell["source"])
         if MARKER.search(code) or "with checking(" in code:
             cell.update(source=with_stubs(code), outputs=[], execution_count=None)
@@ -88,11 +88,11 @@ def student_edition(notebook: Notebook) -> Notebook:
 
 def has_solutions(notebook: Notebook) -> bool:
     """Whether any code cell holds a marked solution."""
-    return any(MARKER.search("".join(cell["source"])) for cell in _cells(notebook, "code"))
+    return any(MARKER.search("".join(cell["source"])) for cell in _code_cells(notebook))
 
 
-def _cells(notebook: Notebook, kind: str) -> list[dict[str, Any]]:
-    return [cell for cell in notebook["cells"] if cell["cell_type"] == kind]
+def _code_cells(notebook: Notebook) -> list[dict[str, Any]]:
+    return [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
 
 # %% ../../nbs/teaching/04_student_copy.ipynb #8ddce451
 MARKER = re.compile(r"^[ \t]*### (BEGIN|END) SOLUTION[ \t]*$", re.MULTILINE)
@@ -112,7 +112,7 @@ def with_stubs(code: str) -> str:
         )
     return SOLUTION.sub(STUB, code)
 
-# %% ../../nbs/teaching/04_student_copy.ipynb #6d13cbc9
+# %% ../../nbs/teaching/04_student_copy.ipynb #fd4163a6
 LINK = re.compile(r"(?<!!)\[(?P<words>[^\[\]]*)\]\((?P<path>[\w./-]+\.(?:ipynb|csv|py|md|html))(?:#[^)]*)?\)")
 
 
@@ -129,16 +129,26 @@ def without_dead_links(notebook: Notebook, name: str, names: Collection[str]) ->
             absent.append(target)
         return f"{link['words']}<sup>[{absent.index(target) + 1}]</sup>"
 
-    for cell in _cells(notebook, "markdown"):
-        text = "".join(cell["source"])
+    for holder, key in _markdown_in(notebook):
+        text = "".join(holder[key])
         numbered = LINK.sub(keep_or_number, text)
         if numbered != text:
-            cell["source"] = numbered
+            holder[key] = numbered
     if absent:
         notebook["cells"].append(_closing_note(absent))
     return notebook
 
-# %% ../../nbs/teaching/04_student_copy.ipynb #4497e018
+# %% ../../nbs/teaching/04_student_copy.ipynb #1f339cd0
+def _markdown_in(notebook: Notebook) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each piece of Markdown, as the dictionary that holds it and its key there."""
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown":
+            yield cell, "source"
+        for output in cell.get("outputs", []):
+            if "text/markdown" in output.get("data", {}):
+                yield output["data"], "text/markdown"
+
+
 def _closing_note(absent: list[str]) -> dict[str, Any]:
     lines = [
         "---",

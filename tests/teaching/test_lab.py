@@ -168,6 +168,14 @@ def test_a_link_to_a_page_that_is_left_out_becomes_a_numbered_note(source, copy)
     assert for_teachers == lost.replace("[speed](../benchmarks/01.ipynb)", "speed<sup>[1]</sup>")
 
 
+def test_a_link_in_a_stored_output_becomes_a_note_too(source, copy):
+    table = new_output("display_data", {"text/markdown": "| [`fit`](method/02_engine.ipynb) |"})
+    write(source / "reference.ipynb", new_code_cell("table()", outputs=[table]))
+    copy("mine")
+    cell, note = nbformat.read("mine/reference.ipynb", 4).cells
+    assert cell.outputs[0].data["text/markdown"] == "| `fit`<sup>[1]</sup> |" and "02_engine" in note.source
+
+
 def rendered_texts(notebook):
     """The prose of a page, and the outputs that can hold links."""
     for cell in notebook.cells:
