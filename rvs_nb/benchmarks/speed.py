@@ -32,8 +32,8 @@ from sklearn.feature_selection import SequentialFeatureSelector
 from ..app.cli import main
 from .protocol import DATA_SETS, file_of, load_data_set
 from ..checking.validation import validate
+from ..data.challenge import starch_spectra
 from ..data.simulation import simulate_experiment
-from ..data.starches import starch_spectra
 from ..data.tables import read_table
 from ..display.report import _pictures
 from ..method.bagged import BaggedREDDA

@@ -35,7 +35,7 @@ from ..display.style import as_typed, axes
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 from ..plain.gaussian import Classes, Gaussian
-from ..reading.bytes import naming
+from ..reading.files import naming
 from .panel import View, snapshot
 
 # %% ../../nbs/widgets/06_exploration.ipynb #3b3f785b

@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 from rvs_nb.data.tables import read_table
-from rvs_nb.reading import limits
 
 CLEAN = "label,400,402,404\noak,0.1,0.2,0.7\nelm,0.4,0.9,0.6\noak,0.3,0.8,0.5\n"
 VALUES = [[0.1, 0.2, 0.7], [0.4, 0.9, 0.6], [0.3, 0.8, 0.5]]
@@ -211,7 +210,7 @@ def test_sheets():
 
 
 def test_size_limits(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
+    monkeypatch.setattr("rvs_nb.reading.files.MAX_BYTES", 1000)
     (path := tmp_path / "large.csv").write_text(CLEAN * 100)
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", "0" * 2000)
