@@ -14,13 +14,21 @@ settings = parser["DEFAULT"]
 
 
 class BuildWithNotebooks(build_py):
-    """Copy nbs/ into the built package."""
+    """Build the package afresh, and copy nbs/ into it, without the benchmarks."""
 
     def run(self) -> None:
+        package = Path(self.build_lib) / "rvs_nb"
+        shutil.rmtree(package, ignore_errors=True)  # an earlier build may hold modules that are gone
         super().run()
-        target = Path(self.build_lib) / "rvs_nb" / "notebooks"
-        shutil.rmtree(target, ignore_errors=True)
-        shutil.copytree(ROOT / "nbs", target, ignore=shutil.ignore_patterns(".*", "__pycache__", "benchmarks"))
+        (package / "_modidx.py").unlink(missing_ok=True)  # nbdev's index, which only nbdev reads
+        left_out = shutil.ignore_patterns(".*", "__pycache__", "benchmarks")
+        shutil.copytree(ROOT / "nbs", package / "notebooks", ignore=left_out)
+
+
+def extras() -> dict[str, list[str]]:
+    """The requirements of each extra. A developer needs those of all the others too."""
+    listed = {name: settings[f"extra_{name}"].split() for name in ("dask", "book", "dev")}
+    return listed | {"dev": listed["dev"] + listed["dask"] + listed["book"]}
 
 
 setup(
@@ -32,10 +40,12 @@ setup(
     license=settings["license"],
     python_requires=f">={settings['min_python']}",
     install_requires=settings["requirements"].split(),
-    extras_require={
-        key.removeprefix("extra_"): value.split() for key, value in settings.items() if key.startswith("extra_")
-    },
+    extras_require=extras(),
     entry_points={"console_scripts": settings["console_scripts"].split()},
     packages=find_packages(include=["rvs_nb", "rvs_nb.*"], exclude=["rvs_nb.benchmarks"]),
+    # Every other file beside the modules is shipped too, such as the report's template.
+    package_data={"": ["*"]},
+    exclude_package_data={"": ["*.py", "*.pyc"]},
+    include_package_data=False,
     cmdclass={"build_py": BuildWithNotebooks},
 )

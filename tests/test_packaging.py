@@ -1,9 +1,17 @@
 """Install the package as users do, in clean environments outside the checkout."""
 
+import json
 import os
+import runpy
 import shutil
+import signal
 import subprocess
 import sys
+import time
+import zipfile
+from contextlib import suppress
+from http.client import HTTPConnection
+from pathlib import Path
 
 import pytest
 
@@ -28,20 +36,89 @@ def install(target, scripts, installer):
         run(scripts / "pip", "install", "--quiet", "--no-compile", target, cwd=folder)
 
 
-@pytest.mark.parametrize(
-    ("way", "installer"),
-    [
-        ("wheel", "uv"),
-        pytest.param("wheel", "pip", marks=pytest.mark.slow),
-        pytest.param("git", "pip", marks=pytest.mark.slow),
-    ],
-)
-def test_a_clean_install_runs_the_demo_a_chapter_and_a_guide(root, tmp_path, way, installer):
-    source, work, scripts = tmp_path / "source", tmp_path / "work", tmp_path / "env" / "bin"
+def copy_of_the_source(root, source):
     shutil.copytree(root, source, ignore=shutil.ignore_patterns(".*", "_book", "build", "*.egg-info", "__pycache__"))
+    return source
+
+
+def check_that_it_holds_only_the_product(wheel, root):
+    """The wheel has each file of the library and each notebook, and nothing of the tools or the benchmarks."""
+    expected = set()
+    for folder, place in {"rvs_nb": "rvs_nb", "nbs": "rvs_nb/notebooks"}.items():
+        for path in (root / folder).rglob("*"):
+            name = path.relative_to(root / folder)
+            is_hidden = any(part.startswith(".") or part == "__pycache__" for part in name.parts)
+            if path.is_file() and not is_hidden and name.parts[0] not in ("benchmarks", "_modidx.py"):
+                expected.add(f"{place}/{name.as_posix()}")
+    assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
+    assert "rvs_nb/display/report.html" in expected
+
+
+def test_a_wheel_from_a_used_checkout_holds_only_the_product(root, tmp_path):
+    source = copy_of_the_source(root, tmp_path / "source")
+    (source / "build" / "lib" / "rvs_nb").mkdir(parents=True)
+    (source / "build" / "lib" / "rvs_nb" / "of_an_earlier_build.py").touch()
+    run(sys.executable, "-m", "build", "--wheel", "--installer", "uv", cwd=source)
+    check_that_it_holds_only_the_product(next((source / "dist").glob("*.whl")), root)
+
+
+def file_of_each_format(root, folder):
+    """Synthetic files of the formats that we can write, and real ones of the others where they are at hand."""
+    folder.mkdir()
+    for name, content in runpy.run_path(root / "tests" / "reading" / "test_formats.py")["FORMATS"].items():
+        (folder / name).write_bytes(content())
+    files = [root / "tests" / "files" / "clean.csv", *folder.iterdir()]
+    if os.environ.get("RVS_NB_DATA"):
+        real = Path(os.environ["RVS_NB_DATA"]).resolve().parent / "files" / "real"
+        files += [*real.glob("*.0"), *real.glob("*.spa"), *real.glob("*.wdf")]
+    return files
+
+
+def check_that_the_lab_opens(scripts, work):
+    """Start a server of our own on this computer, and fetch the page of the tour from it."""
+    folders = {f"JUPYTER_{name}_DIR": str(work / name) for name in ("RUNTIME", "CONFIG", "DATA")}
+    command = [scripts / "rvs-nb", "lab", "book", "--no-browser", "--ip=127.0.0.1", "--port=0", "--allow-root"]
+    command.append("--LabApp.extension_manager=readonly")  # the usual one looks for extensions on the web
+    with (work / "log").open("w") as log:
+        process = subprocess.Popen(command, cwd=work, env=CLEAN | folders, stderr=log, start_new_session=True)
+    try:
+        deadline = time.monotonic() + 120
+        while "is running at" not in (work / "log").read_text():
+            assert process.poll() is None and time.monotonic() < deadline, (work / "log").read_text()
+            time.sleep(0.2)
+        server = json.loads(next((work / "RUNTIME").glob("jpserver-*.json")).read_text())
+        connection = HTTPConnection("127.0.0.1", server["port"], timeout=60)
+        connection.request("GET", "/lab/tree/index.ipynb", headers={"Authorization": f"token {server['token']}"})
+        response = connection.getresponse()
+        assert response.status == 200 and b"JupyterLab" in response.read()
+        connection.close()
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGTERM)
+        process.wait(30)
+
+
+SOME_PAGES = ["course/01_relevance.ipynb", "guide/02_screening.ipynb"]
+
+
+@pytest.mark.parametrize(
+    ("way", "installer", "edition", "pages"),
+    [
+        ("wheel", "uv", [], [*SOME_PAGES, "index.ipynb", "reference.ipynb"]),
+        pytest.param("wheel", "pip", [], ["*.ipynb", "course/*.ipynb", "guide/*.ipynb"], marks=pytest.mark.slow),
+        pytest.param("git", "pip", ["--solutions"], [*SOME_PAGES, "studies/02_*.ipynb"], marks=pytest.mark.slow),
+    ],
+    ids=["wheel-uv", "wheel-pip", "git-pip"],
+)
+def test_a_clean_install_reads_each_format_and_runs_the_demo_and_the_course(
+    root, tmp_path, way, installer, edition, pages
+):
+    source = copy_of_the_source(root, tmp_path / "source")
+    work, scripts = tmp_path / "work", tmp_path / "env" / "bin"
     if way == "wheel":  # built from the sdist, so that both are checked
         run(sys.executable, "-m", "build", "--installer", installer, cwd=source)
         target = next((source / "dist").glob("*.whl"))
+        check_that_it_holds_only_the_product(target, root)
     else:
         for command in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
             run("git", *command.split(), cwd=source)
@@ -50,17 +127,23 @@ def test_a_clean_install_runs_the_demo_a_chapter_and_a_guide(root, tmp_path, way
     install(target, scripts, installer)
     shutil.rmtree(source)
 
+    files = file_of_each_format(root, tmp_path / "files")
+    run(scripts / "python", "-I", root / "tests" / "plain_install.py", *files, cwd=work)
     assert "Held-out accuracy" in run(scripts / "rvs-nb", "demo", cwd=work)
-    run(scripts / "rvs-nb", "lab", "book", "--copy-only", cwd=work)
+    check_that_the_lab_opens(scripts, work)
     copied = {page.relative_to(work / "book") for page in (work / "book").glob("*/*.ipynb")}
     taught = [*root.glob("nbs/course/*.ipynb"), *root.glob("nbs/guide/*.ipynb")]
     assert copied == {page.relative_to(root / "nbs") for page in taught}
-    assert list(scripts.parent.glob("lib/*/site-packages/rvs_nb/display/report.html"))
-    run(scripts / "rvs-nb", "lab", "teacher", "--solutions", "--copy-only", cwd=work)
-    notebooks = ["book/course/01_relevance.ipynb", "book/guide/02_screening.ipynb"]
-    notebooks.append("book/index.ipynb" if way == "wheel" else "teacher/studies/02_simulation.ipynb")
+
+    copy = work / "copy"
+    run(scripts / "rvs-nb", "lab", copy, "--copy-only", *edition, cwd=work)
+    notebooks = []
+    for pattern in pages:
+        names = sorted(path.relative_to(copy) for path in copy.glob(pattern))
+        assert names, pattern
+        notebooks += names
     path = f"{scripts}{os.pathsep}{CLEAN['PATH']}"
-    run(scripts / "jupyter-execute", *notebooks, "--inplace", cwd=work, PATH=path)
+    run(scripts / "jupyter-execute", *notebooks, "--inplace", cwd=copy, PATH=path)
     shutil.rmtree(scripts.parent)
 
 
