@@ -12,18 +12,21 @@ from ..data.simulation import RELEVANT, simulate_experiment
 from .gaussian_baselines import paper_ml_subset, paper_tbic
 from .running import Rows, Study, grid
 
-# %% ../../nbs/studies/03_sensitivity.ipynb #f68a3e20
+# %% ../../nbs/studies/03_sensitivity.ipynb #c0eb4c1c
 SCENARIOS = {"outliers": [0, 30, 50], "wrong": [0, 30, 50]}
 
 
 def precisions(seed: int, outliers: int, wrong: int) -> Rows:
     """One row: the precision of each selector at each level on one draw."""
-    data, row = simulate_experiment(500, outliers, wrong, random_state=seed), {}
-    for level, gamma in {"0": 0, "0.05": 0.05, "0.15": 0.15, "oracle": len(data.spoiled) / len(data.X)}.items():
+    data = simulate_experiment(500, outliers, wrong, random_state=seed)
+    levels = {"0": 0, "0.05": 0.05, "0.15": 0.15, "oracle": len(data.spoiled) / len(data.X)}
+    row = {}
+    for level, gamma in levels.items():
         selectors = {"TBIC": paper_tbic(gamma).set_params(model=["EEE", "VVV"]), "ML": paper_ml_subset(3, gamma)}
         for name, selector in selectors.items():
             chosen = selector.fit(data.X, data.y).get_feature_names_out()
-            row[f"{name} {level}"] = np.isin(chosen, RELEVANT).sum() / max(1, len(chosen))
+            n_relevant = np.isin(chosen, RELEVANT).sum()
+            row[f"{name} {level}"] = n_relevant / max(1, len(chosen))
     return [row]
 
 
