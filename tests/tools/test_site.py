@@ -159,7 +159,7 @@ def test_a_page_of_each_kind_renders_offline_and_fits_a_phone(site, browser):
         "search",
     ]
     files = [site / f"{name}.html" for name in names]
-    (emst_in_the_library,) = set(site.glob("*/*_emst.html")) - set(site.glob("course/*"))
+    (emst_in_the_library,) = set(site.glob("*/[0-9]*_emst.html")) - set(site.glob("course/*"))
     assert count_formulas_on_a_phone(site, browser, [*files, emst_in_the_library]) > 100
 
 
