@@ -24,7 +24,7 @@ from ..method.search import ScreeningProposer
 from ..method.selector import Choice, Selector, Task
 from ..method.stepwise import TBICSelector
 
-# %% ../../nbs/studies/04_gaussian_baselines.ipynb #72be712b
+# %% ../../nbs/studies/04_gaussian_baselines.ipynb #e1084413
 def paper_tbic(gamma: float = 0.05) -> TBICSelector:
     """The stepwise search as the paper has it.
 
@@ -62,7 +62,7 @@ def sruw() -> TBICSelector:
     """
     return paper_tbic(gamma=0)
 
-
+# %% ../../nbs/studies/04_gaussian_baselines.ipynb #121ed4e1
 def edda() -> REDDA:
     """The non-robust classifier on all variables.
 
@@ -88,29 +88,34 @@ def redda() -> REDDA:
     """
     return REDDA(0.05, "all")
 
-# %% ../../nbs/studies/04_gaussian_baselines.ipynb #17fa1991
+# %% ../../nbs/studies/04_gaussian_baselines.ipynb #9b4d4198
 def sparse_mean(rows: FloatArray, lam: float, rho: float, turns: int = 2) -> FloatArray:
     """The penalised mean of one class."""
-    (n, P), mean = rows.shape, rows.mean(axis=0)
+    n, P = rows.shape
+    sample_mean = rows.mean(axis=0)
+    mean = sample_mean
     for _ in range(turns):
         covariance = (rows - mean).T @ (rows - mean) / n + 1e-3 * np.eye(P)
         try:
-            root = np.linalg.cholesky(graphical_lasso(covariance, 2 * rho / n, tol=1e-2, max_iter=20)[1]).T
+            _, precision = graphical_lasso(covariance, 2 * rho / n, tol=1e-2, max_iter=20)
+            factor = np.linalg.cholesky(precision).T  # L'
         except (FloatingPointError, np.linalg.LinAlgError):
-            root = np.diag(np.diag(covariance) ** -0.5)
-        mean = Lasso(lam / (n * P), fit_intercept=False).fit(root, root @ rows.mean(axis=0)).coef_
+            factor = np.diag(np.diag(covariance) ** -0.5)
+        mean = Lasso(lam / (n * P), fit_intercept=False).fit(factor, factor @ sample_mean).coef_
     return mean
 
-
+# %% ../../nbs/studies/04_gaussian_baselines.ipynb #7ee7be86
 def lasso_ranking(sample: Sample, n_penalties: int) -> Any:
     """The variables, by how many points of the penalty grid leave them a nonzero mean."""
     X = (sample.columns.T - sample.columns.mean(axis=1)) / sample.columns.std(axis=1)
-    score, size = np.zeros(X.shape[1]), np.zeros(X.shape[1])
+    times_nonzero = np.zeros(X.shape[1])
+    total_size = np.zeros(X.shape[1])
     with collected_warnings():  # a rough convergence is enough for a ranking
         for lam, rho in product(sample.sizes.mean() * np.geomspace(0.1, 3, n_penalties), (1, 4)):
             means = np.abs([sparse_mean(X[block], lam, rho) for block in sample.blocks])
-            score, size = score + means.any(axis=0), size + means.sum(axis=0)
-    return np.lexsort((-size, -score))
+            times_nonzero += means.any(axis=0)
+            total_size += means.sum(axis=0)
+    return np.lexsort((-total_size, -times_nonzero))
 
 # %% ../../nbs/studies/04_gaussian_baselines.ipynb #3c2b0f53
 class SelvarMix(Selector):
