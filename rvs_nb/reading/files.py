@@ -5,13 +5,17 @@
 # %% auto #0
 __all__ = ['MAX_BYTES', 'MAX_UNPACKING', 'FREE_BYTES', 'MAX_SPREAD', 'FREE_CELLS', 'PIECE', 'Files', 'ZIP', 'check_size',
            'check_spread', 'Allowance', 'read_bytes', 'name_of', 'naming', 'without_gzip', 'folder_files',
-           'archive_files', 'open_zip', 'is_workbook', 'library_reading', 'damaged', 'StrictBytes']
+           'archive_files', 'open_zip', 'is_workbook', 'library_reading', 'damaged', 'StrictBytes', 'load_mat']
 
-# %% ../../nbs/reading/03_files.ipynb #e407eff2
+# %% ../../nbs/reading/03_files.ipynb #0ed27cdb
 import gzip
 import io
 import logging
+import os
+import pickle
 import re
+import subprocess
+import sys
 import warnings
 import zipfile
 import zlib
@@ -244,3 +248,27 @@ class StrictBytes(io.BytesIO):
         if len(piece) < (size or 0):
             raise EOFError
         return piece
+
+# %% ../../nbs/reading/03_files.ipynb #0d166f27
+_LOAD_MAT = "--load-mat"
+
+
+def load_mat(data: bytes) -> dict[str, Any]:
+    """The variables of a .mat file, read in another process."""
+    command = [sys.executable, "-P", "-m", "rvs_nb.reading.files", _LOAD_MAT]
+    same_imports = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    done = subprocess.run(command, input=data, capture_output=True, env=same_imports)
+    if done.returncode:
+        raise damaged("MATLAB")
+    return pickle.loads(done.stdout)
+
+
+def _load_piped_mat() -> None:
+    from scipy.io import loadmat
+
+    variables = loadmat(io.BytesIO(sys.stdin.buffer.read()), simplify_cells=True)
+    pickle.dump(variables, sys.stdout.buffer)
+
+
+if __name__ == "__main__" and sys.argv[1:] == [_LOAD_MAT]:
+    _load_piped_mat()

@@ -11,7 +11,6 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -176,7 +175,7 @@ def _on_commonest_axis(spectra: Sequence[Parts], axes: list[FloatArray], sources
         covered = np.array([np.isfinite(rows[0]) for rows in moved])
         _check_alike(axes, usual, covered, sources)
     shared = covered.all(axis=0)
-    names = list(compress(spectra[usual].names, shared))
+    names = np.array(spectra[usual].names)[shared].tolist()
     others = [source for source, own in zip(sources, axes, strict=True) if own is not axes[usual]]
     note = f"interpolated to the common range {names[0]} to {names[-1]}"
     warn(f"The axis of {listed(others, 5)} differs from that of {sources[usual]}, so all were {note}.")

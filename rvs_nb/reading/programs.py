@@ -5,14 +5,10 @@
 # %% auto #0
 __all__ = ['OLD_EXCEL', 'Sheets', 'workbook_grid', 'matlab_parts', 'orange_parts', 'is_arff', 'arff_parts']
 
-# %% ../../nbs/reading/13_programs.ipynb #af673d41
+# %% ../../nbs/reading/13_programs.ipynb #fca9e86e
 import io
-import os
-import pickle
 import re
 import struct
-import subprocess
-import sys
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -27,7 +23,7 @@ from ..common.axis import axis_value, spectral_axis
 from ..common.user_warnings import warn
 from .by_row import parts_by_row
 from .cells import Grid, as_ascii, decode, find_encoding, join, split
-from .files import PIECE, Allowance, check_spread, damaged, library_reading, open_zip
+from .files import PIECE, Allowance, check_spread, damaged, library_reading, load_mat, open_zip
 from .head import read_head
 from .parts import Field, Parts, Settings, array_parts
 from rvs_nb.reading.words import (
@@ -189,11 +185,11 @@ def _cell_text(cell: Any, kind: str) -> str:
     is_whole = kind != "xlsx" and isinstance(cell, float) and cell.is_integer()
     return str(int(cell)) if is_whole else str(cell)
 
-# %% ../../nbs/reading/13_programs.ipynb #7d01c1e1
+# %% ../../nbs/reading/13_programs.ipynb #638faf4a
 def matlab_parts(data: bytes, settings: Settings) -> Parts:
     """The matrix of a .mat file."""
     _check_mat_size(data, settings.allowance)
-    arrays = _arrays(_load_mat(data))
+    arrays = _arrays(load_mat(data))
     chosen = _choose_matrix(arrays, settings.sheet)
     matrix = np.atleast_2d(arrays.pop(chosen)).astype(float)
     vectors = {name.split(".")[-1]: _vector_text(array) for name, array in arrays.items() if array.ndim == 1}
@@ -302,29 +298,6 @@ def _check_mat_size(data: bytes, allowance: Allowance) -> None:
             content = stream.unconsumed_tail
     if position != len(data):
         raise damaged("MATLAB")
-
-# %% ../../nbs/reading/13_programs.ipynb #b43b5480
-_LOAD_MAT = "--load-mat"
-
-
-def _load_mat(data: bytes) -> dict[str, Any]:
-    command = [sys.executable, "-P", "-m", "rvs_nb.reading.programs", _LOAD_MAT]
-    same_imports = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-    done = subprocess.run(command, input=data, capture_output=True, env=same_imports)
-    if done.returncode:
-        raise damaged("MATLAB")
-    return pickle.loads(done.stdout)
-
-
-def _load_piped_mat() -> None:
-    from scipy.io import loadmat
-
-    variables = loadmat(io.BytesIO(sys.stdin.buffer.read()), simplify_cells=True)
-    pickle.dump(variables, sys.stdout.buffer)
-
-
-if __name__ == "__main__" and sys.argv[1:] == [_LOAD_MAT]:
-    _load_piped_mat()
 
 # %% ../../nbs/reading/13_programs.ipynb #e17472a1
 def _declared_parts(
