@@ -21,13 +21,14 @@ import pandas as pd
 
 from .commands import as_records, check_outputs, inputs_of, read_input
 from .saved import load
+from ..auditing.conformity import UNDECLARED
 from ..checking.scores import balancing_weights, share_and_interval, with_interval
 from ..common.arrays import IntArray
 from ..common.files import sha256_of, write_atomically
 from ..common.user_warnings import counted_noun, listed, warn
 from ..display.findings import with_identity
-from ..method.audit import Audited, check_alpha, declared_classes
-from ..method.conformity import UNDECLARED
+from ..method.base import Audited
+from ..method.input import check_alpha, declared_classes
 from ..method.pipelines import as_spectral, steps_of
 
 # %% ../../nbs/app/03_predicting.ipynb #0542a943

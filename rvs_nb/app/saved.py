@@ -19,7 +19,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from ..common.files import write_atomically
-from ..method.estimator import Estimator
+from ..method.base import Estimator
 from ..method.pipelines import SpectralPipeline, as_spectral, named_steps, steps_of
 from ..saving.migrations import from_version_1
 from ..saving.schema import KIND_NAMES, decode, encode, read_object, write_object

@@ -8,7 +8,7 @@ __all__ = ['GAMMA_FOR', 'AS_MEASURED', 'AFTER_SNV', 'ACCURACY', 'accuracies', 'o
 # %% ../../nbs/benchmarks/02_accuracy.ipynb #475e35b5
 from .protocol import DATA_SETS, FOLDS, FOUR_FOODS, spoiled_fold
 from ..method.bagged import BaggedREDDA
-from ..method.estimator import Estimator
+from ..method.base import Estimator
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 from ..studies.running import Rows, Study, grid

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from sklearn.decomposition import PCA
 
+from ..auditing.conformity import conformal_bags, p_values
 from .protocol import FOLDS, FOUR_FOODS, load_data_set, spoiled_fold
 from ..common.arrays import FloatArray, IntArray
 from ..common.user_warnings import collected_warnings
 from ..data.adulteration import FAULTS, mislabel
-from ..method.conformity import conformal_bags, p_values
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 from ..studies.running import Rows, Study, grid

@@ -24,11 +24,10 @@ from .stability import STABLE, band_table, stretches
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import in_parallel
 from ..common.user_warnings import collected_warnings, listed, warn
+from ..ensemble.members import UNUSED
 from ..method.bagged import BaggedREDDA
-from ..method.input_checks import check_groups, check_labels, check_table, encode_classes
+from ..method.input import check_groups, check_labels, check_table, encode_classes, validation_folds
 from ..method.pipelines import SpectralPipeline, checked_steps, named_steps, steps_of, traced_columns
-from ..method.quick_selection import UNUSED
-from ..method.subsamples import validation_folds
 
 # %% ../../nbs/checking/01_validation.ipynb #888bf4fb
 def validate(

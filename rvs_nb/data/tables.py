@@ -74,7 +74,7 @@ class Table:
     def __repr__(self) -> str:
         return self.description
 
-# %% ../../nbs/data/08_tables.ipynb #921512e1
+# %% ../../nbs/data/08_tables.ipynb #9098ba34
 def read_table(
     file: Any,
     label: str | Literal[False] | None = None,
@@ -93,7 +93,20 @@ def read_table(
     channel: str | None = None,
     progress: bool | str = "auto",
 ) -> Table:
-    """Read samples from a table, an instrument's file, or a folder or zip archive of such files.
+    """Read samples from a table, an instrument's file, or a folder or zip archive of such files."""
+    _check_arguments(samples, decimal, label, labels)
+    identifiers = _identifier_keys(meta, identifier)
+    claimed = identifiers if label is None or label is False else [*identifiers, key(label)]
+    settings = Settings(samples, header, frozenset(claimed), sep, decimal, encoding, sheet, channel, allow_empty)
+    with naming(name_of(file)):
+        parts, labels = _read_parts(file, labels, settings, progress)
+        table = _assemble(parts, label, labels, identifiers, identifier, settings)
+    if verbose:
+        _print_safely(table.description)
+    return table
+
+# %% ../../nbs/data/08_tables.ipynb #864995f4
+read_table.__doc__ = f"""{read_table.__doc__}
 
     Parameters
     ----------
@@ -149,16 +162,6 @@ def read_table(
     >>> table.y.tolist(), table.axis.tolist()
     (['oak', 'elm'], [400.0, 402.0])
     """
-    _check_arguments(samples, decimal, label, labels)
-    identifiers = _identifier_keys(meta, identifier)
-    claimed = identifiers if label is None or label is False else [*identifiers, key(label)]
-    settings = Settings(samples, header, frozenset(claimed), sep, decimal, encoding, sheet, channel, allow_empty)
-    with naming(name_of(file)):
-        parts, labels = _read_parts(file, labels, settings, progress)
-        table = _assemble(parts, label, labels, identifiers, identifier, settings)
-    if verbose:
-        _print_safely(table.description)
-    return table
 
 # %% ../../nbs/data/08_tables.ipynb #3b8ee862
 def _check_arguments(samples: str, decimal: str | None, label: object, labels: Any) -> None:

@@ -39,7 +39,7 @@ from .pairs import plot_pairs
 from .steps import plot_history
 from .style import LONGEST_LABEL, legend_below, png
 from ..method.bagged import BaggedREDDA
-from ..method.new_data import stated_unit
+from ..method.input import stated_unit
 from ..method.pipelines import as_spectral, steps_of, traced_columns
 
 # %% ../../nbs/display/09_report.ipynb #bc557773

@@ -24,12 +24,12 @@ from ..common.parallel import numerics
 from ..data.simulation import Experiment, simulate_experiment
 from .classes import plot_classes, plot_ellipses
 from .style import legend_beside
-from ..method.covariance import MODELS
-from ..method.gaussian import Sample, sort_by_class
-from ..method.iterative import fit_classes
-from ..method.model_choice import rows_needed
-from ..method.redda import REDDA, parameters
-from ..method.trimming import Trimmer, count_trimmed
+from ..engine.covariance import MODELS, rows_needed
+from ..engine.gaussian import Sample, sort_by_class
+from ..engine.m_step import fit_classes
+from ..engine.robust_fit import estimate_classes
+from ..engine.trimming import Trimmer, count_trimmed
+from ..method.redda import REDDA
 from ..plain.gaussian import Classes, Gaussian
 from ..widgets.panel import Panel, View, latest, row, snapshot
 
@@ -263,6 +263,6 @@ class EngineFit:
     def classes(self) -> Classes:
         """The prior, mean and covariance of each class."""
         with numerics():
-            priors, centred_means, covariances = parameters(self.model, self.sample, self.kept[self.sample.order])
+            priors, centred_means, covariances = estimate_classes(self.model, self.sample, self.kept[self.sample.order])
         gaussians = map(Gaussian, priors, centred_means + self.sample.centre, covariances)
         return dict(zip(self.labels, gaussians, strict=True))

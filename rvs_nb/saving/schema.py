@@ -16,15 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..method.audit import Auditor
+from ..auditing.auditor import Auditor
+from ..auditing.conformity import ClassModels, ConformityTest, Scaling
+from ..auditing.spectrum import SpectrumModel
+from ..ensemble.members import ShortListMembers
 from ..method.bagged import BaggedREDDA
-from ..method.class_models import ClassModels
-from ..method.conformity import ConformityTest, Scaling
-from ..method.members import Members
 from ..method.ml_subset import MLSubsetSelector
 from ..method.redda import REDDA
 from ..method.stepwise import TBICSelector
-from ..method.whole_spectrum import SpectrumModel
 
 # %% ../../nbs/saving/02_schema.ipynb #6eff0e2c
 class Field(NamedTuple):
@@ -221,7 +220,7 @@ SCHEMA = {
     "TBICSelector": Kind(TBICSelector, [*_SEARCH, "swap", "max_features", "look_ahead", "hurdle"], _STEPWISE),
     "MLSubsetSelector": Kind(MLSubsetSelector, [*_SEARCH, "n_features", "search", "trim_on", "init"], _ML_SUBSET),
     "BaggedREDDA": Kind(BaggedREDDA, [*_COMMON, "n_members", "n_jobs", "progress"], _BAGGED),
-    "Members": Kind(Members, [], _MEMBERS),
+    "Members": Kind(ShortListMembers, [], _MEMBERS),
     "Auditor": Kind(Auditor, [], _AUDITOR),
     "SpectrumModel": Kind(SpectrumModel, [], _SPECTRUM),
     "ConformityTest": Kind(ConformityTest, [], _CONFORMITY),

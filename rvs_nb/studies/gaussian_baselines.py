@@ -15,13 +15,15 @@ from sklearn.linear_model import Lasso
 
 from ..common.arrays import FloatArray
 from ..common.user_warnings import collected_warnings
-from ..method.gaussian import Sample
+from ..engine.covariance import ModelArgument
+from ..engine.gaussian import Sample
+from ..engine.hypotheses import HypothesisFitter
+from ..engine.search import ScreeningProposer
+from ..ensemble.cross_check import CrossCheck
+from ..method.input import Training
 from ..method.ml_subset import MLSubsetSelector
-from ..method.model_choice import ModelArgument
-from ..method.moves import Hypotheses
 from ..method.redda import REDDA
-from ..method.search import ScreeningProposer
-from ..method.selector import Choice, Selector, Task
+from ..method.selector import Selection, Selector
 from ..method.stepwise import TBICSelector
 
 # %% ../../nbs/studies/04_gaussian_baselines.ipynb #e1084413
@@ -35,7 +37,7 @@ def paper_tbic(gamma: float = 0.05) -> TBICSelector:
     >>> paper_tbic().fit(data.X.iloc[:, :5], data.y).get_feature_names_out().tolist()
     ['x1', 'x2', 'x3']
     """
-    return TBICSelector(gamma, "all", swap=False, look_ahead=0, hurdle=0, reweight=False, progress=False)
+    return TBICSelector.as_published(gamma, progress=False)
 
 
 def paper_ml_subset(n_features: int, gamma: float = 0.05) -> MLSubsetSelector:
@@ -48,7 +50,7 @@ def paper_ml_subset(n_features: int, gamma: float = 0.05) -> MLSubsetSelector:
     >>> paper_ml_subset(3).fit(data.X.iloc[:, :5], data.y).get_feature_names_out().tolist()
     ['x1', 'x2', 'x3']
     """
-    return MLSubsetSelector(n_features, gamma, "VVV", trim_on="all", reweight=False, progress=False)
+    return MLSubsetSelector.as_published(n_features, gamma, progress=False)
 
 
 def sruw() -> TBICSelector:
@@ -134,10 +136,10 @@ class SelvarMix(Selector):
     def __init__(self, model: ModelArgument = "all", n_penalties: int = 6, patience: int = 3) -> None:
         self.model, self.n_penalties, self.patience = model, n_penalties, patience
 
-    def _search(self, task: Task) -> Choice:
-        sample, names = task.sample, task.names
+    def _search(self, training: Training, check: CrossCheck | None, start: Selection | None) -> Selection:
+        sample, names = training.sample, training.columns[training.usable]
         everyone = np.ones(len(sample.order), bool)
-        proposer = ScreeningProposer(Hypotheses(sample, 0, np.empty((0, len(everyone)))), self.model)
+        proposer = ScreeningProposer(HypothesisFitter(sample, 0, np.empty((0, len(everyone)))), self.model)
         ranking, failures = lasso_ranking(sample, self.n_penalties), 0
         chosen: list[int] = []
         self.ranking_ = names[ranking]
@@ -145,6 +147,8 @@ class SelvarMix(Selector):
             proposal = proposer.propose_variable(j, tuple(chosen), everyone)
             if proposal is not None and proposal.best.gain > 0:
                 chosen, failures = [*chosen, j], 0
-            elif (failures := failures + 1) == self.patience:
-                break
-        return Choice(tuple(chosen), everyone, self.model)
+            else:
+                failures += 1
+                if failures == self.patience:
+                    break
+        return Selection(tuple(chosen), kept=everyone, suspects=~everyone, model=self.model)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from rvs_nb import MLSubsetSelector, TBICSelector
+from rvs_nb.auditing.spectrum import fit_spectrum_model
 from rvs_nb.common.parallel import numerics
 from rvs_nb.data.adulteration import add_noise, add_spike
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.simulation import simulate_experiment
-from rvs_nb.method.whole_spectrum import fit_spectrum_model
 
 
 @pytest.mark.parametrize("selector", [TBICSelector(), MLSubsetSelector(3)], ids=["TBIC", "ML"])

@@ -9,9 +9,9 @@ import pytest
 
 from rvs_nb import REDDA, MLSubsetSelector, TBICSelector
 from rvs_nb.common.parallel import numerics
-from rvs_nb.method.gaussian import sort_by_class
-from rvs_nb.method.irrelevance import Criterion
-from rvs_nb.method.tbic import Hypothesis, fit_hypotheses
+from rvs_nb.engine.gaussian import sort_by_class
+from rvs_nb.engine.hypotheses import Hypothesis, fit_hypotheses
+from rvs_nb.engine.subsets import Criterion
 from rvs_nb.plain import fit_emst, fit_redda, stepwise_search
 from rvs_nb.plain.emst import m_step
 from rvs_nb.plain.grouping import no_grouping_to_kept

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rvs_nb import REDDA, MLSubsetSelector, TBICSelector
-from rvs_nb.method.covariance import MODELS
+from rvs_nb.engine.covariance import MODELS
 
 pytestmark = pytest.mark.parametrize(
     "make",

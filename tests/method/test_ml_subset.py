@@ -6,11 +6,10 @@ import pytest
 from rvs_nb import MLSubsetSelector, sweep_sizes
 from rvs_nb.data.adulteration import mislabel
 from rvs_nb.data.simulation import simulate_experiment
-from rvs_nb.method.covariance import MODELS
-from rvs_nb.method.emst import class_term, residual_term
-from rvs_nb.method.gaussian import sort_by_class
-from rvs_nb.method.irrelevance import Criterion
-from rvs_nb.method.subset_search import exhaustive, minimise
+from rvs_nb.engine.covariance import MODELS
+from rvs_nb.engine.emst import class_term, residual_term
+from rvs_nb.engine.gaussian import sort_by_class
+from rvs_nb.engine.subsets import Criterion, exhaustive, minimise
 
 
 @pytest.mark.parametrize(

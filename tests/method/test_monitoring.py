@@ -7,8 +7,7 @@ from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, hamming, levenshtein, 
 from rvs_nb.benchmarks.protocol import load_data_set
 from rvs_nb.data.simulation import simulate_experiment
 from rvs_nb.display.findings import path_as_text
-from rvs_nb.method.gamma_rule import suggest_gamma
-from rvs_nb.method.monitoring import split_into_runs
+from rvs_nb.method.monitoring import split_into_runs, suggest_gamma
 
 
 @pytest.mark.parametrize("seed", range(5))

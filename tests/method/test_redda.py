@@ -7,10 +7,10 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from rvs_nb import REDDA
-from rvs_nb.method.covariance import MODELS
-from rvs_nb.method.gaussian import class_moments, sort_by_class
-from rvs_nb.method.iterative import along_axes, estimate_covariances, safe_rotation
-from rvs_nb.method.trimming import Trimmer, concentrate
+from rvs_nb.engine.covariance import MODELS
+from rvs_nb.engine.gaussian import class_moments, sort_by_class
+from rvs_nb.engine.m_step import along_axes, estimate_covariances, majorising_rotation
+from rvs_nb.engine.trimming import Trimmer, concentrate
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 FITS = json.loads((REFERENCE / "redda_reference.json").read_text())
@@ -68,7 +68,7 @@ def test_safe_rotation_never_raises_the_cost(rule):
     factors = np.random.default_rng(0).normal(size=(50, 3, 4, 9))
     W, n, axes = factors @ factors.mT, np.full((50, 3), 9.0), np.tile(np.eye(4), (50, 1, 1))
     rotated, variances, cost = along_axes(rule, axes, W, n)
-    assert (along_axes(rule, safe_rotation(rotated, variances), W, n)[2] < cost).all()
+    assert (along_axes(rule, majorising_rotation(rotated, variances), W, n)[2] < cost).all()
 
 
 def test_a_cycle_ends_and_keeps_its_best_kept_set():

@@ -191,3 +191,16 @@ def test_groups_that_leave_nothing_out_of_bag_still_fit(estimator, experiment, g
     groups = np.zeros(505) if grouping == "one specimen" else experiment.y
     fitted = clone(estimator).set_params(calibrate=True).fit(experiment.X, experiment.y, pd.Series(groups))
     assert fitted.score(experiment.X, experiment.y) > 0.8 and np.isfinite(fitted.predict_proba(experiment.X)).all()
+
+
+def test_as_published_gives_the_papers_settings_and_takes_further_arguments(experiment):
+    X, y = experiment.X.iloc[:, :5], experiment.y
+    by_hand = {
+        TBICSelector.as_published(0.1): TBICSelector(0.1, "all", False, look_ahead=0, hurdle=0, reweight=False),
+        MLSubsetSelector.as_published(3, 0.1): MLSubsetSelector(3, 0.1, "VVV", trim_on="all", reweight=False),
+    }
+    for published, expected in by_hand.items():
+        assert published.get_params() == expected.get_params()
+        assert published.fit(X, y).get_feature_names_out().tolist() == ["x1", "x2", "x3"]
+        assert published.temperature_ is None and not published.suspects_.any()
+    assert TBICSelector.as_published(model="VVV", screening=False).get_params()["model"] == "VVV"

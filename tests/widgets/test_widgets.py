@@ -13,7 +13,7 @@ from rvs_nb.display.course_widgets import decision_in_words, levels_widget, step
 from rvs_nb.display.explorer import starches_explorer
 from rvs_nb.display.monitor_widget import trimmed_in_words
 from rvs_nb.display.trimming_widget import trimming_widget
-from rvs_nb.method.covariance import MODELS
+from rvs_nb.engine.covariance import MODELS
 from rvs_nb.plain.gaussian import log_joint
 from rvs_nb.plain.stepwise import Step
 from rvs_nb.plain.trimming import trimmed_runs
