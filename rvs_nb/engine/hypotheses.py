@@ -20,9 +20,9 @@ from .m_step import fit_classes
 from .trimming import BestKeptSets, Trimmer, concentrate, random_starts
 
 # %% auto #0
-__all__ = ['CLOSE', 'Hypothesis', 'Move', 'Fit', 'Comparison', 'compare_from_kept', 'look_again', 'compare_in_full',
-           'HypothesisFitter', 'memory_key', 'fit_hypotheses', 'Regression', 'regress', 'sweep', 'full_table',
-           'choose_regressors']
+__all__ = ['Hypothesis', 'Move', 'Fit', 'Comparison', 'restarted', 'with_shared_start', 'improved', 'compare_in_full',
+           'compare_from_kept', 'HypothesisFitter', 'memory_key', 'fit_hypotheses', 'Regression', 'regress', 'sweep',
+           'full_table', 'choose_regressors']
 
 # %% ../../nbs/engine/07_hypotheses.ipynb #abe24e6f
 class Hypothesis(NamedTuple):
@@ -80,45 +80,29 @@ class Comparison(NamedTuple):
         gain = self.after.tbic - self.before.tbic
         return gain if np.isfinite(gain) else -np.inf
 
-# %% ../../nbs/engine/07_hypotheses.ipynb #eadde3e1
-def compare_from_kept(
-    fitter: HypothesisFitter,
-    moves: list[Move],
-    models_before: Sequence[str],
-    models_after: Sequence[str],
-    kept: BoolArray,
-) -> list[Comparison]:
-    """Fit the hypotheses before and after each move, by C-steps from `kept` alone."""
-
-    def fit_distinct(hypotheses: list[Hypothesis], models: Sequence[str]) -> dict[Hypothesis, Fit]:
-        distinct = list(dict.fromkeys(hypotheses))
-        return dict(zip(distinct, fitter.fit(distinct, models, [kept]), strict=True))
-
-    before = fit_distinct([move.before for move in moves], models_before)
-    after = fit_distinct([move.after for move in moves], models_after)
-    return [Comparison(move, before[move.before], after[move.after]) for move in moves]
-
-# %% ../../nbs/engine/07_hypotheses.ipynb #16adf4ff
-CLOSE = 10  # a gain within this distance of zero could change its sign with the kept set
-
-
-def look_again(fitter: HypothesisFitter, comparison: Comparison, restart: bool) -> Comparison:
-    """The comparison after random starts, if asked for, and after the loser has tried the winner's kept set."""
-
-    def improved(hypothesis: Hypothesis, fit: Fit, starts: list[BoolArray]) -> Fit:
-        refitted = fitter.fit([hypothesis], [fit.model], starts)[0]
-        return refitted if refitted.tbic > fit.tbic else fit
-
+# %% ../../nbs/engine/07_hypotheses.ipynb #0d09e697
+def restarted(fitter: HypothesisFitter, comparison: Comparison) -> Comparison:
+    """The comparison after random starts."""
     move, before, after = comparison
-    if restart:
-        after = improved(move.after, after, [before.kept, *fitter.random_starts(move.after)])
-    gain = Comparison(move, before, after).gain
-    if (restart or abs(gain) < CLOSE) and not np.array_equal(before.kept, after.kept):
-        if gain > 0:
-            before = improved(move.before, before, [after.kept])
-        elif not restart:
-            after = improved(move.after, after, [before.kept])
-    return Comparison(move, before, after)
+    after = improved(fitter, move.after, after, [before.kept, *fitter.random_starts(move.after)])
+    comparison = Comparison(move, before, after)
+    return with_shared_start(fitter, comparison) if comparison.gain > 0 else comparison
+
+
+def with_shared_start(fitter: HypothesisFitter, comparison: Comparison) -> Comparison:
+    """The comparison after the hypothesis that is behind has started from the kept set of the other."""
+    move, before, after = comparison
+    if np.array_equal(before.kept, after.kept):
+        return comparison
+    if comparison.gain > 0:
+        return Comparison(move, improved(fitter, move.before, before, [after.kept]), after)
+    return Comparison(move, before, improved(fitter, move.after, after, [before.kept]))
+
+
+def improved(fitter: HypothesisFitter, hypothesis: Hypothesis, fit: Fit, starts: list[BoolArray]) -> Fit:
+    """The better of a fit and of one from these starts."""
+    refitted = fitter.fit([hypothesis], [fit.model], starts)[0]
+    return refitted if refitted.tbic > fit.tbic else fit
 
 # %% ../../nbs/engine/07_hypotheses.ipynb #cffab5c3
 def compare_in_full(
@@ -140,6 +124,24 @@ def _from_all_starts(fitter: HypothesisFitter, models: Sequence[str], task: tupl
     hypothesis, known_starts = task
     with numerics():
         return fitter.fit([hypothesis], models, [*known_starts, *fitter.random_starts(hypothesis)])[0]
+
+# %% ../../nbs/engine/07_hypotheses.ipynb #eadde3e1
+def compare_from_kept(
+    fitter: HypothesisFitter,
+    moves: list[Move],
+    models_before: Sequence[str],
+    models_after: Sequence[str],
+    kept: BoolArray,
+) -> list[Comparison]:
+    """Fit the hypotheses before and after each move, by C-steps from `kept` alone."""
+
+    def fit_distinct(hypotheses: list[Hypothesis], models: Sequence[str]) -> dict[Hypothesis, Fit]:
+        distinct = list(dict.fromkeys(hypotheses))
+        return dict(zip(distinct, fitter.fit(distinct, models, [kept]), strict=True))
+
+    before = fit_distinct([move.before for move in moves], models_before)
+    after = fit_distinct([move.after for move in moves], models_after)
+    return [Comparison(move, before[move.before], after[move.after]) for move in moves]
 
 # %% ../../nbs/engine/07_hypotheses.ipynb #f2655ea4
 @dataclass

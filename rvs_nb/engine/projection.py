@@ -116,14 +116,14 @@ def with_best_swap(members: Sequence[int], changes: FloatArray, least_fall: floa
         swapped[leaving] = entering
     return swapped
 
-# %% ../../nbs/engine/08_projection.ipynb #20d487b6
+# %% ../../nbs/engine/08_projection.ipynb #3ade4430
 @dataclass(frozen=True)
 class SquareRootFactor:
     """A matrix Z with ZZ′ = Σ, whose rows are computed when they are asked for."""
 
     columns: FloatArray  # (P, n)
     squares: FloatArray  # (P, n): those of `columns`
-    members: FloatArray  # (k, n): 1 for the kept observations of each of k groups, which have a mean each
+    in_group: FloatArray  # (k, n): 1 for the kept observations of each of k groups, which have a mean each
     weights: FloatArray  # (n,): 1 / (number kept) for a kept observation, and 0 for a trimmed one
 
     @classmethod
@@ -134,29 +134,29 @@ class SquareRootFactor:
     @cached_property
     def means(self) -> FloatArray:
         """The mean of each group, (P, k)."""
-        return self.columns @ (self.members.T / self.members.sum(axis=1))
+        return self.columns @ (self.in_group.T / self.in_group.sum(axis=1))
 
     @cached_property
     def variances(self) -> FloatArray:
         """The diagonal of Σ."""
         mean_square = self.squares @ self.weights
-        variances = mean_square - self.means**2 @ (self.members @ self.weights)
+        variances = mean_square - self.means**2 @ (self.in_group @ self.weights)
         return np.where(variances > 1e-14 * mean_square, variances, 0)
 
     def __getitem__(self, variables: Any) -> FloatArray:
         """These rows of Z."""
-        return (self.columns[variables] - self.means[variables] @ self.members) * np.sqrt(self.weights)
+        return (self.columns[variables] - self.means[variables] @ self.in_group) * np.sqrt(self.weights)
 
     def covariance_rows(self, variables: list[int]) -> FloatArray:
         """These rows of Σ."""
         return (self[variables] * np.sqrt(self.weights)) @ self.columns.T
 
-# %% ../../nbs/engine/08_projection.ipynb #533958bb
+# %% ../../nbs/engine/08_projection.ipynb #8f3edd57
 def class_factors(sample: Sample, kept: BoolArray, pooled: bool) -> list[SquareRootFactor]:
     """A factor of each class's covariance, or one factor of the pooled covariance."""
     if pooled:
-        members = membership(sample.blocks, len(kept)) * kept
-        return [SquareRootFactor(sample.columns, sample.squares, members, kept / kept.sum())]
+        in_group = membership(sample.blocks, len(kept)) * kept
+        return [SquareRootFactor(sample.columns, sample.squares, in_group, kept / kept.sum())]
     return [total_factor(sample, kept, block) for block in sample.blocks]
 
 

@@ -29,9 +29,9 @@ from .m_step import EXACT, ROUGH, estimate_covariances, fit_classes
 from .trimming import Trimmer, concentrate, draw_start_keys, random_starts
 
 # %% auto #0
-__all__ = ['FITTED', 'TOO_FEW_ROWS', 'SINGULAR_FIT', 'BLEND', 'GROSS_P_VALUE', 'IMPLAUSIBLE', 'fit_models', 'best_model',
-           'ModelFit', 'fit_model', 'starting_sets', 'estimate_classes', 'trusted_rows', 'without_contradicted',
-           'reweight', 'label_p_values', 'consistency_factor', 'divisor_and_freedom']
+__all__ = ['FITTED', 'TOO_FEW_ROWS', 'SINGULAR_FIT', 'BLEND', 'IMPLAUSIBLE', 'fit_models', 'best_model', 'ModelFit', 'fit_model',
+           'starting_sets', 'estimate_classes', 'trusted_rows', 'without_contradicted', 'reweight', 'label_p_values',
+           'consistency_factor', 'divisor_and_freedom']
 
 # %% ../../nbs/engine/06_robust_fit.ipynb #47bad59c
 def fit_models(model: ModelArgument, sample: Sample, n_trimmed: int, starts: BoolArray) -> list[ModelFit]:
@@ -114,15 +114,10 @@ def estimate_classes(model: str, sample: Sample, kept: BoolArray) -> tuple[Float
             covariances = bound_eigenvalues(covariances, moments.counts)
     return moments.counts / kept.sum(), moments.means, np.broadcast_to(covariances, moments.scatter.shape)
 
-# %% ../../nbs/engine/06_robust_fit.ipynb #3a249f93
-GROSS_P_VALUE = 1e-6  # below this, even an unsuspected observation stays out
-
-
+# %% ../../nbs/engine/06_robust_fit.ipynb #1ec0397f
 def trusted_rows(model: str, sample: Sample, kept: BoolArray, gamma: float) -> BoolArray:
     """The kept set with plausible observations given back, and contradicted labels taken out."""
-    plausible, p_values = reweight(model, sample, kept)
-    if not unsuspected(sample).all():
-        plausible = plausible | (unsuspected(sample) & (p_values > GROSS_P_VALUE))
+    plausible = reweight(model, sample, kept)
     return without_contradicted(model, sample, plausible, gamma)
 
 # %% ../../nbs/engine/06_robust_fit.ipynb #6a16bac1
@@ -141,19 +136,19 @@ def without_contradicted(model: str, sample: Sample, plausible: BoolArray, gamma
         kept = trusted
     return kept
 
-# %% ../../nbs/engine/06_robust_fit.ipynb #7d0a93e0
+# %% ../../nbs/engine/06_robust_fit.ipynb #7b9888f3
 IMPLAUSIBLE = 0.01
 
 
-def reweight(model: str, sample: Sample, kept: BoolArray) -> tuple[BoolArray, FloatArray]:
-    """The kept set with the plausible observations given back, and every observation's p-value under its fit."""
+def reweight(model: str, sample: Sample, kept: BoolArray) -> BoolArray:
+    """The kept set with the plausible observations given back."""
     p_values = label_p_values(model, sample, kept, 1 - kept.mean())
     for _ in range(10):
         kept = kept | ((p_values > IMPLAUSIBLE) & unsuspected(sample))
         p_values = label_p_values(model, sample, kept, min(IMPLAUSIBLE, 1 - kept.mean()))
         if not (p_values[~kept & unsuspected(sample)] > IMPLAUSIBLE).any():
             break
-    return kept, p_values
+    return kept
 
 # %% ../../nbs/engine/06_robust_fit.ipynb #d69cbc8d
 def label_p_values(model: str, sample: Sample, kept: BoolArray, gamma: float) -> FloatArray:

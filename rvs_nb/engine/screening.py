@@ -103,7 +103,7 @@ def regression_savings(fixed: FixedKeptSet, hypotheses: Sequence[Hypothesis]) ->
     fit_lost = fixed.n_kept * np.log(variance / table[:, -1, -1])
     return penalty_spared - fit_lost
 
-# %% ../../nbs/engine/09_screening.ipynb #9d6e7f44
+# %% ../../nbs/engine/09_screening.ipynb #92429a5e
 @dataclass
 class FixedKeptSet:
     """The covariances of one kept set."""
@@ -120,7 +120,7 @@ class FixedKeptSet:
         """The part of −2ℓ that depends on which variables are grouped, under one of the four exact models."""
         if model not in self._costs:
             within = class_factors(self.sample, self.kept, pooled="V" not in model)
-            weights = np.array([*(factor.members.sum() for factor in within), -self.n_kept])
+            weights = np.array([*(factor.in_group.sum() for factor in within), -self.n_kept])
             diagonal = [is_diagonal(model)] * len(within) + [False]
             self._costs[model] = LogDetSum(weights, [*within, self.total], diagonal)
         return self._costs[model]

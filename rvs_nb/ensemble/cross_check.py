@@ -35,7 +35,7 @@ __all__ = ['MOST_ROUNDS', 'CAUTIOUS_SIZES', 'SIGNIFICANT', 'GROSS_DISTANCE', 'cr
            'sample_for_members', 'OutOfBag', 'made_cautious', 'signal_strength', 'Ranking', 'rank_suspects',
            'remote_observations', 'choose_suspects', 'temperature_for_list', 'median_margin']
 
-# %% ../../nbs/ensemble/04_cross_check.ipynb #6b105565
+# %% ../../nbs/ensemble/04_cross_check.ipynb #41374fb5
 MOST_ROUNDS = 4
 
 
@@ -67,7 +67,7 @@ def cross_check(
     if n_trimmed == 0 or strength <= SIGNIFICANT:
         return CrossCheck(strength, ranking, suspects, latest)
     for number in range(2, MOST_ROUNDS + 1):
-        ranking = rank_suspects(predictions, gamma, is_last=number == MOST_ROUNDS)
+        ranking = rank_suspects(predictions, gamma)
         earlier, suspects = suspects, choose_suspects(ranking, sample, n_trimmed)
         if number == 2 or not np.array_equal(earlier, suspects):
             latest = run_round(suspects)
@@ -171,7 +171,7 @@ def signal_strength(posterior: FloatArray, codes: IntArray) -> float:
     variance = (centred**2 @ shares - (centred @ shares) ** 2).sum()
     return float(centred[np.arange(len(labels)), labels].sum() / np.sqrt(variance)) if variance > 1e-12 else 0.0
 
-# %% ../../nbs/ensemble/04_cross_check.ipynb #1f177980
+# %% ../../nbs/ensemble/04_cross_check.ipynb #01f513ac
 class Ranking(NamedTuple):
     """The observations to distrust, with the clearest case first."""
 
@@ -179,7 +179,7 @@ class Ranking(NamedTuple):
     n_implausible: int = 0
 
 
-def rank_suspects(predictions: OutOfBag, gamma: float, is_last: bool) -> Ranking:
+def rank_suspects(predictions: OutOfBag, gamma: float) -> Ranking:
     """The remote and the contradicted observations of a round."""
     codes = predictions.sample.codes
     gross, remote = remote_observations(predictions.distances, gamma)
@@ -190,8 +190,6 @@ def rank_suspects(predictions: OutOfBag, gamma: float, is_last: bool) -> Ranking
     n_wrong = round(calibrate_on(np.log(posterior), codes, gamma, coldest=1 / 8).wrong_share * len(codes))
 
     implausible = np.concatenate([gross, contradicted[:n_wrong], remote])
-    if is_last:
-        contradicted = contradicted[: max(3 * n_wrong, 2 * int(np.count_nonzero(support < 1 / 3)))]
     return Ranking(pd.unique(np.concatenate([implausible, contradicted])), len(set(implausible)))
 
 # %% ../../nbs/ensemble/04_cross_check.ipynb #f8484c64

@@ -18,8 +18,8 @@ from ..engine.covariance import blend
 from ..engine.gaussian import SINGULAR, Sample, class_moments, log_det, log_peaks, membership, whitening
 
 # %% auto #0
-__all__ = ['UNUSED', 'LARGEST_BATCH', 'MOST_VARIABLES', 'ALWAYS_TRIED', 'Evaluation', 'Members', 'ShortListMembers',
-           'squared_distances', 'on_subsets', 'grow_members', 'fit_members', 'select_forward', 'Residuals']
+__all__ = ['UNUSED', 'LARGEST_BATCH', 'MOST_VARIABLES', 'Evaluation', 'Members', 'ShortListMembers', 'squared_distances',
+           'on_subsets', 'grow_members', 'fit_members', 'select_forward', 'Residuals']
 
 # %% ../../nbs/ensemble/02_members.ipynb #14e59548
 class Evaluation(NamedTuple):
@@ -125,32 +125,29 @@ def fit_members(sample: Sample, kept: BoolArray, subsets: IntArray) -> ShortList
     means = moments.means + on_subsets(sample.centre[:, None], subsets).mT
     return ShortListMembers(subsets, moments.counts / kept.sum(axis=1, keepdims=True), means, covariances)
 
-# %% ../../nbs/ensemble/02_members.ipynb #1dc64f70
-ALWAYS_TRIED = 2
-
-
+# %% ../../nbs/ensemble/02_members.ipynb #22480f59
 def select_forward(
     sample: Sample, bags: BoolArray, candidates: BoolArray, limit: int, lenient: bool = False, free: bool = False
 ) -> IntArray:
     """The variables that each member chooses, in the order of their choice, (M, limit)."""
     within = Residuals(sample, sample.blocks, bags, limit)
     total = Residuals(sample, [slice(None)], bags, limit)
-    least_squares = np.where(candidates, within.rounding_error, np.inf)  # what a variable must have left to be chosen
+    least_residual = np.where(candidates, within.rounding_error, np.inf)  # what a variable must have left to be chosen
     n, members = bags.sum(axis=1), np.arange(len(bags))
     penalty = 0 if free else (len(sample.sizes) - 1) * np.log(n)
     subsets = np.full((len(bags), limit), UNUSED)
     gains = np.zeros((len(bags), limit + 1))  # the first column is for the empty list
     searching = np.ones(len(bags), bool)
     for step in range(min(limit, len(sample.columns))):
-        ratios = np.where(within.squares > least_squares, total.squares / within.squares, 0)
+        ratios = np.where(within.squares > least_residual, total.squares / within.squares, 0)
         best = ratios.argmax(axis=1)
         gain = n * np.log(ratios[members, best]) - (0 if lenient and step == 1 else penalty)
-        searching &= gain > (0 if step >= ALWAYS_TRIED else -np.inf)
+        searching &= gain > (0 if step > 0 else -np.inf)
         if not searching.any():
             break
         subsets[searching, step] = best[searching]
         gains[searching, step + 1] = gain[searching]
-        least_squares[members, best] = np.inf
+        least_residual[members, best] = np.inf
         within.add(step, best)
         total.add(step, best)
     best_sizes = gains.cumsum(axis=1).argmax(axis=1)

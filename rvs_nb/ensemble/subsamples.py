@@ -38,20 +38,19 @@ def kept_in(bags: BoolArray, left_out: BoolArray, sample: Sample) -> BoolArray:
         kept[:, block] |= bags[:, block] & ~kept[:, block].any(axis=1, keepdims=True)
     return kept
 
-# %% ../../nbs/ensemble/01_subsamples.ipynb #afcccba4
+# %% ../../nbs/ensemble/01_subsamples.ipynb #5e07ac11
 def assign_folds(
     codes: IntArray, specimens: IntArray, n_folds: int, rng: np.random.Generator | None = None
 ) -> IntArray:
     """The fold of each observation: at random, or in consecutive stretches. `specimens` are numbered from 0."""
+    classes = commonest_class(codes, specimens)
+    keys = np.arange(len(classes)) if rng is None else rng.random(len(classes))
+    place_in_line = np.argsort(np.lexsort((keys, classes)))
     if rng is not None:
-        classes = commonest_class(codes, specimens)
-        place_in_line = np.argsort(np.lexsort((rng.random(len(classes)), classes)))
         return (place_in_line % n_folds)[specimens]
-    classes = codes[np.unique(specimens, return_index=True)[1]]
-    folds = np.zeros(len(classes), int)
-    for g, size in enumerate(np.bincount(classes)):
-        folds[classes == g] = np.arange(size) * n_folds // max(size, 1)
-    return folds[specimens]
+    sizes = np.bincount(classes)
+    place_in_class = place_in_line - (sizes.cumsum() - sizes)[classes]
+    return (place_in_class * n_folds // sizes[classes])[specimens]
 
 
 def commonest_class(codes: IntArray, specimens: IntArray) -> IntArray:

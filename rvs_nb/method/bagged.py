@@ -152,7 +152,7 @@ def describe_ensemble(bagged: BaggedREDDA) -> list[str]:
         f"Out-of-bag agreement with the labels: {bagged.oob_score_:.3f}",
     ]
 
-# %% ../../nbs/method/08_bagged.ipynb #d00995eb
+# %% ../../nbs/method/08_bagged.ipynb #7952a85d
 BaggedREDDA.__doc__ = f"""{BaggedREDDA.__doc__}
 
     Parameters
@@ -160,7 +160,8 @@ BaggedREDDA.__doc__ = f"""{BaggedREDDA.__doc__}
     gamma : float in [0, 0.5)
         The largest share of the observations that may be left out, as remote or as wrongly labelled.
     n_members : int
-        The number of classifiers, at least 4. Each sees three quarters of the specimens and half of the variables.
+        The number of classifiers, at least 4. Each sees three quarters of the specimens and half of the variables,
+        or more of them if there are fewer than 60.
     calibrate : bool
         Scale the probabilities until they match out-of-bag accuracy. False gives the mean posterior probabilities.
     n_jobs : int or None

@@ -28,26 +28,32 @@ from .redda import REDDA, HeadStart, fit_classifier
 __all__ = ['SHARE_FOR_SUSPECTS', 'fit_selector', 'Selection', 'cross_check_labels', 'calibration_is_on', 'prepare_search',
            'model_for_search', 'final_classifier', 'temperature', 'final_auditor', 'ChosenColumns', 'Selector']
 
-# %% ../../nbs/method/04_selector.ipynb #b99136c0
+# %% ../../nbs/method/04_selector.ipynb #aeadcee2
 def fit_selector(
     selector: Selector, training: Training, check: CrossCheck | None = None, start: Selection | None = None
 ) -> Selection:
     """Fit a selector to checked input, and return what a fit at a lower trimming level could start from."""
     is_safeguarded, is_calibrated = safeguards_are_on(selector), calibration_is_on(selector)
+
+    # 1. Cross-check the labels.
     if check is None and (is_safeguarded or is_calibrated):
         check = cross_check_labels(selector, training)
 
+    # 2. Search.
     selection = selector._search(training, check if is_safeguarded else None, start)
     selector.selected_ = np.sort(training.usable[list(selection.subset)])
     selector.suspects_ = selection.suspects
 
+    # 3. Fit the classifier.
     selector.classifier_ = final_classifier(selector, training, selection, is_warm=start is not None)
     selector.trimmed_ = selector._trimmed(training, selection)
     log_joint = selector._log_joint(training.values)
 
+    # 4. Calibrate.
     selector.temperature_ = temperature(selector, training, log_joint, check) if is_calibrated else None
     selector.classifier_.temperature_ = selector.temperature_
 
+    # 5. Fit the auditor.
     if not selector._only_predicts:
         selector.auditor_ = final_auditor(selector, training, log_joint)
     return selection._replace(kept=~selector.trimmed_, model=selector.classifier_.model_)

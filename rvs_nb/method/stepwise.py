@@ -183,7 +183,7 @@ def stop_reason(search: Search, swap: bool) -> str:
         return f"No addition or removal leads to a new, better set, and all {swaps_made(search)} swaps are spent."
     return f"No {'addition, removal or swap' if swap else 'addition or removal'} leads to a new, better set."
 
-# %% ../../nbs/method/05_stepwise.ipynb #16a9b08b
+# %% ../../nbs/method/05_stepwise.ipynb #f9dd2e69
 TBICSelector.__doc__ = f"""{TBICSelector.__doc__}
 
     Parameters
@@ -208,6 +208,7 @@ TBICSelector.__doc__ = f"""{TBICSelector.__doc__}
         As for `REDDA`, in the final classifier. The paper does not reweight.
     n_init : int
         The number of random starts. With screening, only the first few additions and the final classifier use them.
+        Without it, every hypothesis does, and the final classifier has REDDA's own 50.
     n_jobs : int or None
         joblib workers for the candidates when screening is off. Results do not depend on it.
     progress : bool or "auto"

@@ -5,6 +5,7 @@ import io
 import pandas as pd
 import pytest
 
+from rvs_nb.benchmarks.rules import FAILURES
 from tools.studies import all_studies, results_file
 
 STUDIES = all_studies()
@@ -32,6 +33,11 @@ SAMPLED = [
     ("mixtures", {"data": "visnir_grapes", "fold": 1}),
     ("rare_class", {"seed": 3}),
     ("pure_noise", {"shape": "60 × 500, 3 classes", "seed": 0}),
+    *[
+        ("rules", {"rule": rule, "data": "nir_tecator", "small": True, "wrong": 0.2})
+        for rule in ("default", "cautious first round", "guaranteed sizes", "margins")
+    ],
+    *[("named_failures", {"rule": rule, "seed": 1}) for rule in FAILURES],
 ]
 
 

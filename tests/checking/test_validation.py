@@ -39,7 +39,7 @@ def test_replicates_with_arbitrary_labels_validate_at_chance():
     rng, specimens = np.random.default_rng(0), np.repeat(np.arange(40), 3)
     X, y = rng.normal(size=(40, 200))[specimens] + rng.normal(0, 0.05, (120, 200)), specimens // 20
     with pytest.warns(UserWarning, match="look like replicates.*groups="):
-        assert validate(TBICSelector(), X, y).accuracy > 0.75
+        assert validate(TBICSelector(), X, y).interval[0] > 0.5  # without the groups, it seems to beat chance
     result = validate(MLSubsetSelector(5), X, y, specimens)
     assert result.interval[0] < 0.5 < result.interval[1] and "many other lists" in result.summary()
     assert result.predictions.groupby(specimens)["fold"].nunique().max() == 1

@@ -41,7 +41,7 @@ def test_another_kind_of_member_finds_wrong_labels_and_outliers():
 
     predictions = OutOfBag(members, bags, sample)
     assert signal_strength(predictions.posterior, sample.codes) > 5
-    assert set(sample.order[rank_suspects(predictions, 0.1, True).observations[:5]]) == {0, 1, 2, 3, 10}
+    assert set(sample.order[rank_suspects(predictions, 0.1).observations[:5]]) == {0, 1, 2, 3, 10}
     log_joint = averaged(members.evaluate(X.T).log_joint)
     assert np.delete(log_joint.argmax(axis=1) == truth, 10).all()
     assert np.flatnonzero(np.logaddexp.reduce(log_joint, axis=1) < out_of_bag_cutoff(predictions, 0.1)).tolist() == [10]
