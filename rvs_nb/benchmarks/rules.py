@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['CHECK', 'SEARCH', 'SELECTOR', 'NOBODY', 'SWITCHES', 'MakeSelector', 'Case', 'RULES', 'FAILURES', 'NAMED_FAILURES',
-           'Switch', 'unchanged', 'only_kept', 'without', 'scores_without', 'accuracy_on', 'noise_and_labels',
+           'Switch', 'unchanged', 'same_rows', 'without', 'scores_without', 'accuracy_on', 'noise_and_labels',
            'wide_with_wrong_labels', 'baseline_with_wrong_labels', 'heavy_tails', 'needless_trimming',
            'with_wild_values', 'wild_values_in_ensemble', 'wild_values_in_search', 'exact_selection',
            'masked_selection', 'nothing_from_noise', 'outliers_suspected', 'rare_class', 'hidden_in_wide_class',
@@ -31,7 +31,7 @@ from ..method.redda import REDDA
 from ..method.stepwise import TBICSelector, hurdle_for
 from ..studies.running import Rows, Study, grid
 
-# %% ../../nbs/benchmarks/07_rules.ipynb #02a552f3
+# %% ../../nbs/benchmarks/07_rules.ipynb #593f2680
 class Switch(NamedTuple):
     """How to fit without one rule."""
 
@@ -40,13 +40,15 @@ class Switch(NamedTuple):
 
 
 def unchanged(first: Any, *_: Any, **__: Any) -> Any:
+    """Stands in for a step that would have changed its first argument."""
     return first
 
 
-def only_kept(model: str, sample: Sample, kept: Any, gamma: float) -> Any:
+def same_rows(model: str, sample: Sample, kept: Any, *_: Any) -> Any:
+    """Stands in for a step that would have revised the kept set."""
     return kept
 
-# %% ../../nbs/benchmarks/07_rules.ipynb #f70031cc
+# %% ../../nbs/benchmarks/07_rules.ipynb #004c8097
 CHECK, SEARCH, SELECTOR = "ensemble.cross_check", "engine.search", "method.selector"
 NOBODY = np.empty(0, np.intp)
 
@@ -75,8 +77,8 @@ SWITCHES = {
     "half of each class": Switch({"engine.trimming.half_of_each_class": lambda sizes, n: np.ones_like(sizes)}),
     "guaranteed sizes": Switch({"engine.gaussian.Sample.guaranteed_sizes": property(lambda sample: sample.sizes)}),
     "bound on the eigenvalues": Switch({"engine.covariance.SMALLEST_RATIO": 0}),
-    "giving rows back": Switch({"engine.robust_fit.reweight": lambda model, sample, kept: kept}),
-    "contradicted labels": Switch({"engine.robust_fit.without_contradicted": only_kept}),
+    "giving rows back": Switch({"engine.robust_fit.reweight": same_rows}),
+    "contradicted labels": Switch({"engine.robust_fit.without_contradicted": same_rows}),
     "blended covariances": Switch({"method.redda.BLEND": "EEE"}),
     "calibration": Switch(arguments={"calibrate": False}),
     "heavy tails": Switch({"ensemble.calibration.TAIL_SCALE": 1e9}),

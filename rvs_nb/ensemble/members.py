@@ -125,7 +125,7 @@ def fit_members(sample: Sample, kept: BoolArray, subsets: IntArray) -> ShortList
     means = moments.means + on_subsets(sample.centre[:, None], subsets).mT
     return ShortListMembers(subsets, moments.counts / kept.sum(axis=1, keepdims=True), means, covariances)
 
-# %% ../../nbs/ensemble/02_members.ipynb #22480f59
+# %% ../../nbs/ensemble/02_members.ipynb #2eee313f
 def select_forward(
     sample: Sample, bags: BoolArray, candidates: BoolArray, limit: int, lenient: bool = False, free: bool = False
 ) -> IntArray:
@@ -136,7 +136,7 @@ def select_forward(
     n, members = bags.sum(axis=1), np.arange(len(bags))
     penalty = 0 if free else (len(sample.sizes) - 1) * np.log(n)
     subsets = np.full((len(bags), limit), UNUSED)
-    gains = np.zeros((len(bags), limit + 1))  # the first column is for the empty list
+    total_gain = np.zeros(len(bags))
     searching = np.ones(len(bags), bool)
     for step in range(min(limit, len(sample.columns))):
         ratios = np.where(within.squares > least_residual, total.squares / within.squares, 0)
@@ -146,12 +146,11 @@ def select_forward(
         if not searching.any():
             break
         subsets[searching, step] = best[searching]
-        gains[searching, step + 1] = gain[searching]
+        total_gain[searching] += gain[searching]
         least_residual[members, best] = np.inf
         within.add(step, best)
         total.add(step, best)
-    best_sizes = gains.cumsum(axis=1).argmax(axis=1)
-    return np.where(np.arange(limit) < best_sizes[:, None], subsets, UNUSED)
+    return np.where(total_gain[:, None] > 0, subsets, UNUSED)
 
 # %% ../../nbs/ensemble/02_members.ipynb #fca0ca15
 class Residuals:
