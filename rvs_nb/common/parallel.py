@@ -100,7 +100,7 @@ def _in_terminal() -> bool:
     except (AttributeError, ValueError):  # standard error is missing or closed
         return False
 
-# %% ../../nbs/common/02_parallel.ipynb #ff6b7d9f
+# %% ../../nbs/common/02_parallel.ipynb #59faeb23
 class ProgressBar:
     """Counts steps, and opens a tqdm bar once `delay` seconds have passed. With `delay=None` it never does."""
 
@@ -127,12 +127,6 @@ class ProgressBar:
             self.shown.update(steps)
         elif self.delay is not None and time.time() - self.started >= self.delay:
             self._show()
-
-    def set_postfix_str(self, note: str, refresh: bool = True) -> None:
-        """Put a note after the bar, as tqdm's method of this name does."""
-        self.options["postfix"] = note
-        if self.shown is not None:
-            self.shown.set_postfix_str(note, refresh)
 
     def _show(self) -> None:
         bar: AbstractContextManager[tqdm] = _widget_bar(**self.options) if _in_notebook() else tqdm(**self.options)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['jcamp_parts', 'is_jcamp', 'opus_parts', 'omnic_parts', 'is_spc', 'spc_parts', 'wdf_parts']
 
-# %% ../../nbs/reading/12_instruments.ipynb #5746105a
+# %% ../../nbs/reading/12_instruments.ipynb #b9187b11
 import io
 import re
 import struct
@@ -19,7 +19,7 @@ import numpy as np
 from ..common.axis import axis_unit
 from ..common.user_warnings import warn
 from .cells import as_ascii, decode, wide_encoding
-from .files import Allowance, StrictBytes, damaged, library_reading
+from .files import ZIP, Allowance, StrictBytes, damaged, library_reading
 from .parts import Field, Parts, Settings, array_parts, on_one_axis
 from .quantities import choose_channel, common_quantity, quantity_of
 
@@ -220,12 +220,10 @@ def omnic_parts(data: bytes, settings: Settings) -> Parts:
     parts.notes = ["Thermo OMNIC"]
     return parts
 
-# %% ../../nbs/reading/12_instruments.ipynb #08d8efe8
+# %% ../../nbs/reading/12_instruments.ipynb #9b35b6a5
 def is_spc(data: bytes) -> bool:
     """Whether the second byte is a version of SPC, in a header that is no text."""
-    return (
-        data[1:2] in (b"K", b"L", b"M") and b"\0\0" in data[:32] and not data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-    )
+    return data[1:2] in (b"K", b"L", b"M") and b"\0\0" in data[:32] and not data.startswith(ZIP)
 
 
 def spc_parts(data: bytes, settings: Settings) -> Parts:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WIDEST', 'LongColumns', 'long_parts']
 
-# %% ../../nbs/reading/10_long_tables.ipynb #34f8aeb9
+# %% ../../nbs/reading/10_long_tables.ipynb #5ee1c889
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ from ..common.arrays import FloatArray, IntArray
 from ..common.axis import axis_points, spectral_axis
 from .by_row import column_field
 from .cells import Grid, block_values, read_block, without_thousands
-from .head import Head, filled_width
+from .head import MOST_HEAD_ROWS, Head, filled_width
 from .parts import Parts, Settings, are_few_repeats, average_repeats, on_one_axis
 from .quantities import choose_channel, quantity_of
 from rvs_nb.reading.words import (
@@ -47,12 +47,14 @@ class LongColumns:
     is_named: bool  # whether the heading says that this is the axis
     numeric: list[int]  # the other columns of numbers
 
-# %% ../../nbs/reading/10_long_tables.ipynb #75c562ae
+# %% ../../nbs/reading/10_long_tables.ipynb #a9794268
 def long_parts(grid: Grid, head: Head, settings: Settings) -> Parts | None:
     """The parts of a long table, or None if the table is not long."""
     columns = _long_columns(head)
-    cells = None if columns is None else _all_cells(grid, head, columns)
-    if columns is None or cells is None:
+    if columns is None:
+        return None
+    cells = _all_cells(grid, head, columns)
+    if cells is None:
         return None
     columns = _without_counters(cells, columns)
     keys = _key_columns(cells, columns, settings.claimed)
@@ -76,7 +78,7 @@ def long_parts(grid: Grid, head: Head, settings: Settings) -> Parts | None:
     parts.quantity = quantity_of(names[j]) or None
     return parts
 
-# %% ../../nbs/reading/10_long_tables.ipynb #acc4c375
+# %% ../../nbs/reading/10_long_tables.ipynb #93be0ffb
 WIDEST = 30
 
 
@@ -87,7 +89,7 @@ def _long_columns(head: Head) -> LongColumns | None:
     if width > WIDEST or len(head.rows) - start < 4:
         return None
     body = [head.column(j, start) for j in range(width)]
-    is_whole_table = len(head.rows) < 200
+    is_whole_table = len(head.rows) < MOST_HEAD_ROWS
     if is_whole_table and not any(map(repeats, body)):
         return None
     names = _headings(head, start, width)
@@ -173,7 +175,7 @@ def _sample_of_each_row(cells: pd.DataFrame, keys: list[int], axis: int) -> tupl
         return specimens, bool(keys)
     return pd.factorize(specimens * (replicates.max() + 1) + replicates)[0], False
 
-# %% ../../nbs/reading/10_long_tables.ipynb #f273cd72
+# %% ../../nbs/reading/10_long_tables.ipynb #a48ca8f6
 def _is_long(points: pd.Series, samples: IntArray, is_named: bool, is_keyed: bool, n_channels: int) -> bool:
     sizes = np.bincount(samples)
     n_samples, n_points = len(sizes), points.nunique()
@@ -183,15 +185,19 @@ def _is_long(points: pd.Series, samples: IntArray, is_named: bool, is_keyed: boo
     n_checked = max(1, min(n_samples - 1, 20))
     in_order = all(is_mostly_monotone(points[samples == i].tolist()) for i in range(n_checked))
     if is_named:
-        share_points = len(points) > 0.5 * n_points * n_samples
         have_own_axes = in_order and n_channels == 1 and sizes.mean() >= 4
-        return (share_points and (is_keyed or in_order)) or have_own_axes
+        return (_share_points(points, n_samples) and (is_keyed or in_order)) or have_own_axes
     axis = spectral_axis(distinct(points))
     is_spectral = axis is not None and len(axis) >= 8 and axis.max() >= 100
     are_complete = (sizes >= n_points).sum() >= max(2, n_samples - 1)
     return n_channels == 1 and in_order and are_complete and is_spectral
 
-# %% ../../nbs/reading/10_long_tables.ipynb #0dfc9d28
+
+def _share_points(points: pd.Series, n_samples: int) -> bool:
+    """Whether the rows would fill more than half of a table with a column for each distinct point."""
+    return len(points) > 0.5 * points.nunique() * n_samples
+
+# %% ../../nbs/reading/10_long_tables.ipynb #0c20d08d
 def _side_by_side(
     points: pd.Series, samples: IntArray, values: FloatArray, sources: Sequence[str], allow_empty: bool
 ) -> Parts:
@@ -202,8 +208,7 @@ def _side_by_side(
     names = distinct(points)
     axis = axis_points(names)
     if np.isfinite(axis).all():
-        share_points = len(points) > 0.5 * len(names) * len(spectra)
-        if not share_points:
+        if not _share_points(points, len(spectra)):
             return on_one_axis(spectra, sources)
         if not is_mostly_monotone(names):
             names = [names[j] for j in np.argsort(axis)]

@@ -153,7 +153,7 @@ def warn_of_two_scales(values: FloatArray, names: Sequence[str]) -> None:
             "with transmittance in %."
         )
 
-# %% ../../nbs/reading/11_quantities.ipynb #dbbd2447
+# %% ../../nbs/reading/11_quantities.ipynb #6bacc887
 ALL = "all"
 
 
@@ -170,11 +170,11 @@ def choose_channel(names: Sequence[str], wanted: str | None) -> list[int]:
     if is_one_channel or is_unit_of_samples:
         return found
     choices = distinct(name.strip() for name in names)
-    example = max(reversed(choices), key=_promise)
+    example = max(reversed(choices), key=_preference)
     raise ValueError(f"{problem}: {listed(map(repr, choices))}. Choose one, as in channel={example!r}.")
 
 
-def _promise(name: str) -> tuple[bool, bool, bool]:
+def _preference(name: str) -> tuple[bool, bool, bool]:
     """A rank that is highest for the channel that a user is likeliest to want."""
     return _is_result(name), not _is_auxiliary(name), "raw" not in key(name)
 

@@ -28,7 +28,6 @@ def work(monkeypatch):
         monkeypatch.setattr(parallel, "time", SimpleNamespace(time=lambda: clock.now))
         with redirect_stderr(stream), parallel.progress_bar(progress, "Working", 4) as bar:
             clock.now += seconds
-            bar.set_postfix_str("a note", refresh=False)
             bar.update()
 
     return run
@@ -51,7 +50,7 @@ def test_when_a_bar_is_written(work, progress, seconds, kind, shows):
 
 def test_a_panel_shows_a_late_bar_with_the_steps_so_far(work):
     work("auto", 3, ProgressLine(line := ipywidgets.HTML()))
-    assert "1/4" in line.value and "a note" in line.value
+    assert "1/4" in line.value
 
 
 NOTEBOOK = [
