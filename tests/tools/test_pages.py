@@ -13,40 +13,27 @@ from tools.book import reading_order
 from tools.outputs import WIDGET, without_widgets
 from tools.pages import as_page, equation_links, prose, what_to_fold, without_assertions
 
-EXERCISE = '''def double(x):
-    """Twice γ."""
-    ### BEGIN SOLUTION
-    secret = 2 * x
 
-    return secret
-    ### END SOLUTION'''
-
-
-def write(path, *cells):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(new_notebook(cells=list(cells)), path)
-
-
-def printing(code, text):
-    return new_code_cell(code, execution_count=1, outputs=[new_output("stream", text=text)])
+def add_pages(source, *names):
+    """Empty files, since the order of the book depends only on their names."""
+    for name in names:
+        path = source / f"{name}.ipynb"
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
 
 
 @pytest.fixture
 def source(tmp_path):
-    source = tmp_path / "nbs"
-    write(source / "index.ipynb", new_markdown_cell("# Tour\n[Start](course/01_one.ipynb)"))
-    for name in ("01_one", "02_two"):
-        check = printing("with checking():\n    assert double(2) == 4", "Correct.")
-        cells = [new_markdown_cell("# Chapter"), new_code_cell(EXERCISE), check, printing("print(7)", "7")]
-        write(source / "course" / f"{name}.ipynb", *cells)
-    for name in ("course/91_glossary", "method/02_engine", "studies/01_study", "reference", "app/01_app"):
-        write(source / f"{name}.ipynb", new_markdown_cell("# Page"))
-    (source / "studies" / "results.csv").write_text("a,b\n")
-    return source
+    add_pages(tmp_path, "index", "course/01_one", "course/02_two", "course/91_glossary")
+    add_pages(tmp_path, "method/02_engine", "studies/01_study", "reference", "app/01_app")
+    (tmp_path / "studies" / "results.csv").touch()
+    return tmp_path
 
 
-def test_the_book_shows_stubs(source):
-    body = nbformat.writes(as_page(nbformat.read(source / "course" / "01_one.ipynb", 4), "course", {}))
+def test_the_book_shows_stubs():
+    exercise = new_code_cell("### BEGIN SOLUTION\nanswer = 'secret'\n### END SOLUTION")
+    check = new_code_cell("with checking():\n    assert answer", outputs=[new_output("stream", text="Correct.")])
+    body = nbformat.writes(as_page(new_notebook(cells=[exercise, check]), "course", {}))
     assert "YOUR CODE HERE" in body and "secret" not in body and "Correct." not in body
 
 
@@ -56,8 +43,8 @@ def test_the_course_follows_the_tour(source):
 
 
 def test_the_map_leads_the_library_whose_folders_keep_their_order(source):
-    for name in ("code_map", "engine/01_gaussian", "engine/00_overview", "auditing/01_spectrum", "benchmarks/01_how"):
-        write(source / f"{name}.ipynb", new_markdown_cell("# Page"))
+    add_pages(source, "code_map", "engine/01_gaussian", "engine/00_overview")
+    add_pages(source, "auditing/01_spectrum", "benchmarks/01_how")
     names = reading_order(source)
     assert names[names.index("studies/01_study") + 1] == "benchmarks/01_how"
     library = ["method/02_engine", "auditing/01_spectrum", "engine/00_overview", "engine/01_gaussian", "app/01_app"]
