@@ -16,11 +16,11 @@ from scipy.stats import chi2
 from ..common.arrays import FloatArray
 from .style import TRIMMED, as_typed, axes, class_colour, class_points, legend_beside
 
-# %% ../../nbs/display/02_classes.ipynb #dd7396b1
+# %% ../../nbs/display/02_classes.ipynb #642f2830
 def plot_classes(
     X: Any, y: Any, marked: Any = None, mark_label: str = "trimmed", legend: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """Scatter the first two columns of `X` by class, and cross the `marked` rows (a mask, or positions).
+    """Scatter the first two columns of `X` by class, and cross the `marked` rows (booleans, or positions).
 
     Examples
     --------

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RULES', 'search_widget', 'SearchPictures', 'step_in_words']
 
-# %% ../../nbs/widgets/03_search.ipynb #e6259411
+# %% ../../nbs/widgets/03_search.ipynb #49664495
 from functools import cache
 
 import ipywidgets as widgets
@@ -15,9 +15,9 @@ from ..common.user_warnings import listed
 from .steps import plot_candidates, plot_steps
 from .style import as_typed
 from ..method.stepwise import TBICSelector
-from ..widgets.panel import Panel, View, draw_cursor, row, snapshot
+from ..widgets.panel import Panel, View, draw_cursor, slider_panel, snapshot
 
-# %% ../../nbs/widgets/03_search.ipynb #092d8383
+# %% ../../nbs/widgets/03_search.ipynb #30a27eba
 def search_widget(fitted: TBICSelector, title: str = "") -> Panel:
     """A slider over the steps of a fitted `TBICSelector`, with every candidate's TBIC difference.
 
@@ -33,10 +33,7 @@ def search_widget(fitted: TBICSelector, title: str = "") -> Panel:
         raise ValueError("search_widget needs a fitted TBICSelector that made at least one step. Call fit first.")
     view_of_step = cache(SearchPictures(fitted, title).view)
     step = widgets.IntSlider(1, min=1, max=len(fitted.steps_), description="Step", continuous_update=False)
-    panel = Panel(row(step))
-    panel.follow([step], lambda: panel.show(view_of_step(step.value)))
-    panel.show(view_of_step(1))
-    return panel
+    return slider_panel(step, view_of_step)
 
 # %% ../../nbs/widgets/03_search.ipynb #c616e63d
 class SearchPictures:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FEW_VARIABLES', 'plot_spectra', 'label_axis', 'unit_of', 'draw_lines']
 
-# %% ../../nbs/display/03_spectra.ipynb #654dbe9c
+# %% ../../nbs/display/03_spectra.ipynb #00b731ea
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -16,10 +16,10 @@ from matplotlib.axes import Axes
 
 from ..common.arrays import FloatArray
 from ..common.axis import axis_unit, axis_values
-from .findings import N_HIGHLIGHTED
+from .findings import highlighted
 from .style import as_typed, axes, class_colour, class_line, legend_beside
 
-# %% ../../nbs/display/03_spectra.ipynb #6023345e
+# %% ../../nbs/display/03_spectra.ipynb #70ce15e8
 def plot_spectra(X: Any, y: Any, fitted: Any = None, unit: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw each class's median spectrum over up to 15 of its rows, and mark the variables that `fitted` chose.
 
@@ -33,10 +33,11 @@ def plot_spectra(X: Any, y: Any, fitted: Any = None, unit: str | None = None, ax
     """
     ax = axes(ax, (8, 3.6))
     table = pd.DataFrame(X)
+    values = table.to_numpy(float)
     axis = label_axis(ax, list(table.columns), unit or unit_of(X))
     classes, codes = np.unique(np.asarray(y), return_inverse=True)
     for g, label in enumerate(classes):
-        rows = table.to_numpy(float)[codes == g]
+        rows = values[codes == g]
         stride = math.ceil(len(rows) / 15)
         draw_lines(ax, axis, rows[::stride], color=class_colour(g), lw=0.4, alpha=0.3)
         median = np.median(rows, axis=0, keepdims=True)
@@ -47,15 +48,11 @@ def plot_spectra(X: Any, y: Any, fitted: Any = None, unit: str | None = None, ax
     legend_beside(ax)
     return ax
 
-# %% ../../nbs/display/03_spectra.ipynb #49eaf225
+# %% ../../nbs/display/03_spectra.ipynb #24d0b164
 def _mark_chosen(ax: Axes, axis: FloatArray, fitted: Any) -> None:
-    if hasattr(fitted, "frequencies_"):
-        marked = fitted._by_frequency()[:N_HIGHLIGHTED]
-        label = "most often chosen"
-    else:
-        marked = fitted.selected_
-        label = "chosen"
-    ax.vlines(axis[marked], 0, 1, label=label, color="black", lw=0.8, ls=":", transform=ax.get_xaxis_transform())
+    label = "most often chosen" if hasattr(fitted, "frequencies_") else "chosen"
+    marked = axis[highlighted(fitted)]
+    ax.vlines(marked, 0, 1, label=label, color="black", lw=0.8, ls=":", transform=ax.get_xaxis_transform())
 
 # %% ../../nbs/display/03_spectra.ipynb #91898371
 FEW_VARIABLES = 30  # up to this many, each has room for its name

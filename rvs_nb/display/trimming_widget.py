@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['VARIABLES', 'STARTS', 'Run', 'trimming_widget', 'simulate_and_fit', 'TrimmingPanel', 'step_player', 'slider',
            'choose_run', 'best_step', 'trimming_view', 'fit_in_words', 'Frame', 'frame_around_classes', 'draw_fit',
-           'draw_boundaries', 'engine_runs', 'redda_starts', 'EngineFit']
+           'draw_boundaries', 'engine_runs', 'EngineFit']
 
-# %% ../../nbs/widgets/02_trimming.ipynb #ac2441b5
+# %% ../../nbs/widgets/02_trimming.ipynb #b70a8dcd
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -27,7 +27,7 @@ from .style import legend_beside
 from ..engine.covariance import MODELS, rows_needed
 from ..engine.gaussian import Sample, sort_by_class
 from ..engine.m_step import fit_classes
-from ..engine.robust_fit import estimate_classes
+from ..engine.robust_fit import estimate_classes, starting_sets
 from ..engine.trimming import Trimmer, count_trimmed
 from ..method.redda import REDDA
 from ..plain.gaussian import Classes, Gaussian
@@ -213,13 +213,14 @@ def draw_boundaries(ax: Axes, classes: Classes, frame: Frame) -> None:
         lead = own - np.delete(joint, position, axis=0).max(axis=0)
         ax.contour(across, up, lead, [0], colors="dimgrey", linewidths=0.7)
 
-# %% ../../nbs/widgets/02_trimming.ipynb #e74635a4
+# %% ../../nbs/widgets/02_trimming.ipynb #18791143
 def engine_runs(X: FloatArray, y: IntArray, gamma: float, model: str) -> list[list["EngineFit"]]:
     """For each start, the fit to the start itself and then the fit after each C-step."""
     sample = sort_by_class(X, y)
     labels = np.unique(y)
     trim = Trimmer(sample, count_trimmed(len(X), gamma), rows_needed(model, X.shape[1]))
-    kept = redda_starts(y, X.shape[1])[:, sample.order]
+    defaults = REDDA()
+    kept = starting_sets(sample, defaults.n_init, np.random.default_rng(defaults.random_state))
     runs: list[list[EngineFit]] = [[] for _ in kept]
     unfinished = runs
     with numerics():
@@ -235,18 +236,6 @@ def engine_runs(X: FloatArray, y: IntArray, gamma: float, model: str) -> list[li
             unfinished = [unfinished[position] for position in continuing]
             kept = trim(fits.log_density[continuing])
     return runs
-
-# %% ../../nbs/widgets/02_trimming.ipynb #4e88c636
-def redda_starts(y: IntArray, n_variables: int) -> BoolArray:
-    """The kept observations of each start that `REDDA` makes by default, with a row for each start."""
-    defaults = REDDA()
-    draws = np.random.default_rng(defaults.random_state).random((defaults.n_init, len(y)))
-    starts = np.zeros(draws.shape, bool)
-    for label in np.unique(y):
-        members = np.flatnonzero(y == label)
-        highest = np.argsort(draws[:, members])[:, -(n_variables + 1) :]
-        np.put_along_axis(starts, members[highest], True, axis=1)
-    return np.vstack([np.ones(len(y), bool), starts])
 
 # %% ../../nbs/widgets/02_trimming.ipynb #eff5710d
 @dataclass(frozen=True)
