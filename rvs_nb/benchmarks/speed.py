@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['TARGETS', 'COMPARED_WITH', 'DATA_SET_TARGETS', 'Job', 'tbic', 'ml_subset', 'SPEED', 'against_targets',
-           'data_set_ratios', 'data_set_seconds', 'measure', 'seconds', 'megabytes', 'experiment_jobs', 'meat_jobs',
-           'starch_jobs', 'synthetic_starches', 'data_set_jobs', 'scaling_jobs', 'worker_jobs', 'reading_jobs',
-           'write_spectra', 'start_up_jobs', 'run_process', 'select_times', 'run_quietly', 'hardware', 'processor']
+           'data_set_ratios', 'data_set_seconds', 'single_job_seconds', 'measure', 'seconds', 'megabytes',
+           'stepwise_jobs', 'experiment_jobs', 'meat_jobs', 'starch_jobs', 'synthetic_starches', 'data_set_jobs',
+           'scaling_jobs', 'worker_jobs', 'reading_jobs', 'write_spectra', 'start_up_jobs', 'run_process',
+           'select_times', 'run_quietly', 'hardware', 'processor']
 
 # %% ../../nbs/benchmarks/06_speed.ipynb #eda28856
 import io
@@ -80,7 +81,7 @@ DATA_SET_TARGETS: dict[tuple[str, str], float] = {  # (job, summary of its ratio
     ("monitor_gamma", "geometric mean"): 6,
 }
 
-# %% ../../nbs/benchmarks/06_speed.ipynb #66e234e8
+# %% ../../nbs/benchmarks/06_speed.ipynb #6b81a862
 def against_targets(results: pd.DataFrame) -> pd.DataFrame:
     """Each job's time as a ratio, beside its target."""
     rows = []
@@ -88,7 +89,7 @@ def against_targets(results: pd.DataFrame) -> pd.DataFrame:
     for (job, summary), most in DATA_SET_TARGETS.items():
         name = f"{job}, {summary} of {len(DATA_SETS)} sets"
         rows.append((name, np.nan, COMPARED_WITH[job], np.nan, ratios.loc[summary, job], most))
-    times = results[results["data"].isna()].set_index("job")["seconds"]
+    times = single_job_seconds(results)
     for job, (base, most) in TARGETS.items():
         rows.append((job, times[job], base, times[base], times[job] / times[base], most))
     table = pd.DataFrame(rows, columns=["job", "seconds", "against", "its seconds", "ratio", "target"]).set_index("job")
@@ -106,6 +107,11 @@ def data_set_ratios(results: pd.DataFrame) -> pd.DataFrame:
 def data_set_seconds(results: pd.DataFrame) -> pd.DataFrame:
     """The times on the real data sets, with a row for each set and a column for each job."""
     return results.pivot_table("seconds", "data", "job", sort=False)
+
+
+def single_job_seconds(results: pd.DataFrame) -> pd.Series:
+    """The times of the jobs that are not repeated on each real data set."""
+    return results[results["data"].isna()].set_index("job")["seconds"]
 
 # %% ../../nbs/benchmarks/06_speed.ipynb #8c7eff8c
 Job = Callable[[], Any]
@@ -146,9 +152,18 @@ def megabytes(job: Job) -> float:
     tracemalloc.stop()
     return peak / 1e6
 
-# %% ../../nbs/benchmarks/06_speed.ipynb #c993885f
+# %% ../../nbs/benchmarks/06_speed.ipynb #990dad75
 tbic = partial(TBICSelector, n_jobs=1, progress=False)
 ml_subset = partial(MLSubsetSelector, n_jobs=1, progress=False)
+
+
+def stepwise_jobs(data: str, X: Any, y: Any) -> dict[str, Job]:
+    """The stepwise selector by default, with all fourteen models, and monitored."""
+    return {
+        f"TBIC, {data}": partial(tbic().fit, X, y),
+        f"TBIC, {data}, all models": partial(tbic(model="all").fit, X, y),
+        f"monitor_gamma, {data}": partial(monitor_gamma, tbic(), X, y),
+    }
 
 
 def experiment_jobs() -> dict[str, Job]:
@@ -158,25 +173,21 @@ def experiment_jobs() -> dict[str, Job]:
     baseline = SequentialFeatureSelector(QuadraticDiscriminantAnalysis(), n_features_to_select=3)
     return {
         "A": partial(baseline.fit, X, y),
-        "TBIC, experiment": partial(tbic().fit, X, y),
-        "TBIC, experiment, all models": partial(tbic(model="all").fit, X, y),
+        **stepwise_jobs("experiment", X, y),
         "ML subset p = 3, experiment": partial(ml_subset(3).fit, X, y),
         "REDDA, all models, 3 variables": partial(REDDA(model="all").fit, X[:, :3], y),
-        "monitor_gamma, experiment": partial(monitor_gamma, tbic(), X, y),
     }
 
-# %% ../../nbs/benchmarks/06_speed.ipynb #e926b3e1
+# %% ../../nbs/benchmarks/06_speed.ipynb #8acc1983
 def meat_jobs() -> dict[str, Job]:
     """Baseline B, and our selectors, on the meat spectra."""
     X, y, _ = load_data_set("meat")
     baseline = SequentialFeatureSelector(LinearDiscriminantAnalysis(), n_features_to_select=1)
     return {
         "B": partial(baseline.fit, X, y),
-        "TBIC, meat": partial(tbic().fit, X, y),
-        "TBIC, meat, all models": partial(tbic(model="all").fit, X, y),
+        **stepwise_jobs("meat", X, y),
         "ML subset p = 9, meat": partial(ml_subset(9).fit, X, y),
         "ML subset p = 9, meat, VVV, γ = 0": partial(ml_subset(9, 0, "VVV").fit, X, y),
-        "monitor_gamma, meat": partial(monitor_gamma, tbic(), X, y),
     }
 
 
