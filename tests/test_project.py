@@ -34,7 +34,7 @@ def test_import_is_light():
 
 # A folder may import from those after it.
 LAYERS = [
-    *("benchmarks", "app", "studies", "teaching", "widgets", "display"),
+    *("benchmarks", "app", "teaching", "studies", "widgets", "display"),
     *("saving", "checking", "method", "auditing", "ensemble", "engine", "common"),
 ]
 DATA_LAYERS = ["data", "reading", "common"]
