@@ -1,0 +1,103 @@
+"""The two real data sets: what is read from them, and where their files are looked for."""
+
+import hashlib
+import socket
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import numpy as np
+import pooch
+import pytest
+
+from rvs_nb.data import quadram
+from rvs_nb.data.quadram import PublishedFile, available_spectra, fetch_fresh_meats, fetch_olive_oils
+from rvs_nb.data.tables import read_table
+
+SYNTHETIC = b"Wavenumbers,FreshPork_A,FreshPork_B,FreshTurkey_B,FreshTurkey_B\n1000.5,1,2,3,4\n1002.5,5,6,7,8\n"
+
+
+@pytest.mark.parametrize(
+    ("fetch", "file", "sizes"),
+    [
+        (fetch_olive_oils, quadram.OLIVE_OILS, {"Greece": 20, "Italy": 34, "Portugal": 16, "Spain": 50}),
+        (fetch_fresh_meats, quadram.FRESH_MEATS, {"Chicken": 40, "Pork": 40, "Turkey": 40}),
+    ],
+)
+def test_the_published_files(data_folder, fetch, file, sizes):
+    X, y, groups, _ = fetch()
+    table = read_table(data_folder / "quadram" / file.name, label=False, verbose=False)
+    assert np.allclose(X, table.X) and np.allclose(X.columns.astype(float), table.axis)
+    assert y.value_counts().to_dict() == sizes
+    assert set(groups.value_counts()) == {2} and set(y.groupby(groups).nunique()) == {1}
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """An empty cache and no data folder. The meats' file is a synthetic one, and its server refuses to connect."""
+    monkeypatch.delenv("RVS_NB_DATA", raising=False)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
+    file = PublishedFile("meats.csv", "meat/abc", hashlib.sha256(SYNTHETIC).hexdigest())
+    monkeypatch.setattr(quadram, "FRESH_MEATS", file)
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        monkeypatch.setattr(quadram, "SERVER", f"http://127.0.0.1:{not_listening.getsockname()[1]}")
+        yield tmp_path / "cache" / "quadram"
+
+
+@pytest.fixture
+def served(cache, tmp_path, monkeypatch):
+    """The file as a local server has it."""
+    path = tmp_path / "server" / "meat" / "abc" / "meats.csv"
+    path.parent.mkdir(parents=True)
+    path.write_bytes(SYNTHETIC)
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "server")) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        monkeypatch.setattr(quadram, "SERVER", f"http://127.0.0.1:{server.server_port}")
+        yield path
+        server.shutdown()
+
+
+def test_a_file_is_downloaded_once(served, cache):
+    meats = fetch_fresh_meats()
+    assert meats.X.loc[3].to_dict() == {"1000.5": 3, "1002.5": 7}
+    assert meats.y.tolist() == ["Pork", "Pork", "Turkey", "Turkey"] and meats.groups.tolist() == [1, 1, 2, 2]
+    served.unlink()
+    assert fetch_fresh_meats().X.equals(meats.X) and (cache / "meats.csv").read_bytes() == SYNTHETIC
+
+
+def test_a_damaged_copy_in_the_cache_is_replaced(served, cache):
+    cache.mkdir(parents=True)
+    (cache / "meats.csv").write_bytes(SYNTHETIC[:-4])
+    assert fetch_fresh_meats().X.shape == (4, 2)
+
+
+def test_a_changed_download_is_not_kept(served, cache):
+    served.write_bytes(SYNTHETIC.replace(b"7", b"9"))
+    with pytest.raises(FileNotFoundError, match="Could not download meats.csv"):
+        fetch_fresh_meats()
+    assert not list(cache.iterdir())
+
+
+def test_without_a_network_the_remedy_works(cache):
+    with pytest.raises(FileNotFoundError, match="meat/abc/meats.csv") as error:
+        fetch_fresh_meats()
+    assert str(cache / "meats.csv") in str(error.value)
+    (cache / "meats.csv").write_bytes(SYNTHETIC)
+    assert fetch_fresh_meats().X.shape == (4, 2)
+
+
+def test_the_data_folder_comes_first_and_is_checked(cache, tmp_path, monkeypatch):
+    monkeypatch.setenv("RVS_NB_DATA", str(tmp_path))
+    (tmp_path / "quadram").mkdir()
+    (tmp_path / "quadram" / "meats.csv").write_bytes(SYNTHETIC)
+    assert fetch_fresh_meats().X.shape == (4, 2) and not cache.exists()
+    (tmp_path / "quadram" / "meats.csv").write_bytes(SYNTHETIC.replace(b"7", b"9"))
+    with pytest.raises(ValueError, match="not the published file"):
+        fetch_fresh_meats()
+
+
+def test_without_a_network_the_book_gets_the_coffee_and_says_so(cache, capsys):
+    assert [spectra.name for spectra in available_spectra()] == ["Coffee"]
+    assert "coffee spectra are used instead" in capsys.readouterr().out
