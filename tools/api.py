@@ -1,7 +1,9 @@
 """A page of the site for each public name.
 
 The one list of those names is `PUBLIC_NAMES`, in a code cell of nbs/reference.ipynb, which makes its own tables from
-it. Sphinx's autodoc fills each page from the docstring. Every docstring has an example, and the tests run them all.
+it. Sphinx's autodoc fills each page from the docstring. Every docstring has an example, which takes its own name for
+granted. So this module is also an extension of Sphinx, which adds that import. The tests run each example as its page
+shows it.
 """
 
 import ast
@@ -11,6 +13,7 @@ from importlib import import_module
 from pathlib import Path
 
 import nbformat
+from sphinx.application import Sphinx
 
 from tools.pages import Links, statements_of
 
@@ -73,6 +76,19 @@ def own_methods(kind: type) -> list[str]:
         if is_method and member.__module__.startswith("rvs_nb") and member.__doc__ and not name.startswith("_"):
             names.append(name)
     return sorted(names, key=lambda name: name != "fit")
+
+
+def setup(app: Sphinx) -> None:
+    """Sphinx calls this when it loads the extension."""
+    app.connect("autodoc-process-docstring", import_in_example)
+
+
+def import_in_example(app: Sphinx, kind: str, path: str, item: object, options: object, lines: list[str]) -> None:
+    """Start the example in the `lines` of a docstring with the import of its own name, so that it runs when copied."""
+    module, _, name = path.rpartition(".")
+    prompts = [number for number, line in enumerate(lines) if line.startswith(">>> ")]
+    if prompts and kind in ("class", "function"):
+        lines.insert(prompts[0], f">>> from {module} import {name}")
 
 
 def _target(module: str, name: str) -> str:

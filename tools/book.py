@@ -19,6 +19,7 @@ from tempfile import TemporaryDirectory
 import nbformat
 from nbformat.v4 import new_markdown_cell
 
+from tools.anchors import translate_links
 from tools.api import PublicNames, api_links, api_pages, public_names
 from tools.pages import as_page, equation_links
 
@@ -97,6 +98,7 @@ def notebook_pages(source: Path, names: PublicNames) -> dict[str, str]:
     """
     notebooks = {name: nbformat.read(source / f"{name}.ipynb", 4) for name in reading_order(source)}
     to_equations = equation_links(notebooks[name] for name in pages_in(source, "course"))
+    translate_links(notebooks, to_equations)
     to_names = api_links(names)
     pages_below = {"index": sidebar(source), "reference": toctree(list(api_pages(names)))}
     texts = {}

@@ -1,13 +1,11 @@
 """The notebooks as documents."""
 
-import doctest
 import json
 import re
 from importlib import import_module
 from pathlib import Path
 
 import nbformat
-import pytest
 
 import rvs_nb
 from tools.api import each_name, public_names
@@ -58,16 +56,6 @@ def test_notebooks_are_complete_and_linked(root):
                 assert not faults, path
     assert {path.resolve() for path in paths[1:]} <= linked
     assert all((root / link).exists() for link in links((root / "README.md").read_text()))
-
-
-@pytest.mark.parametrize(("module", "name"), list(each_name(PUBLIC)))
-def test_each_public_name_has_an_example_that_works(module, name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    item = getattr(import_module(module), name)  # its page starts with this import
-    example = doctest.DocTestParser().get_doctest(item.__doc__, {name: item}, name, None, 0)
-    failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
-    assert attempted and not failed
-    assert any(f"{name}(" in line.source for line in example.examples)
 
 
 def test_the_public_names_are_the_released_ones(root):

@@ -1,16 +1,21 @@
 """The web site that `make book` writes. It is built once, and any warning fails the build."""
 
+import doctest
 import html
 import re
+from pathlib import Path
 
 import nbformat
 import pytest
+from playwright.sync_api import expect
 
 import rvs_nb
 from tools.api import each_name, public_names
 from tools.book import library_folders, pages_about_the_library, reading_order, write_book
 
 PHONE = {"width": 375, "height": 740}
+DESKTOP = {"width": 1400, "height": 900}
+PUBLIC = public_names(Path(__file__).parents[2] / "nbs" / "reference.ipynb")
 
 
 @pytest.fixture(scope="module")
@@ -22,9 +27,18 @@ def pages_of(site):
     return [page for page in sorted(site.rglob("*.html")) if "_static" not in page.parts]
 
 
+def without_tags(markup):
+    return html.unescape(re.sub(r"<[^<>]+>", "", markup))
+
+
 def text_of(page):
-    article = re.search(r"(?s)<article.*</article>", page.read_text("utf-8"))[0]
-    return html.unescape(re.sub(r"<[^<>]+>", "", article))
+    return without_tags(re.search(r"(?s)<article.*</article>", page.read_text("utf-8"))[0])
+
+
+def examples_on(page):
+    """Each box of example code, as a doctest that starts with an empty namespace."""
+    boxes = re.findall(r'(?s)<div class="doctest .*?</pre>', page.read_text("utf-8"))
+    return [doctest.DocTestParser().get_doctest(without_tags(box), {}, page.stem, None, 0) for box in boxes]
 
 
 def test_no_link_is_broken(site):
@@ -53,9 +67,9 @@ def test_a_folder_of_the_library_opens_with_its_job(site):
     assert rvs_nb.checking.__doc__ in text_of(site / "checking" / "contents.html")
 
 
-def test_the_reference_links_each_public_name_and_shows_no_code(root, site):
+def test_the_reference_links_each_public_name_and_shows_no_code(site):
     article = re.search(r"(?s)<article.*</article>", (site / "reference.html").read_text("utf-8"))[0]
-    for module, name in each_name(public_names(root / "nbs" / "reference.ipynb")):
+    for module, name in each_name(PUBLIC):
         assert f'href="api/{module}.{name}.html#' in article, name
     assert "PUBLIC_NAMES" not in article
 
@@ -73,10 +87,43 @@ def test_directives_and_solutions_stay_out_of_the_pages(root, site):
     assert solutions > 10
 
 
-def test_each_public_name_has_a_page_with_an_example(root, site):
-    for module, names in public_names(root / "nbs" / "reference.ipynb").items():
-        for name in names:
-            assert ">>> " in text_of(site / "api" / f"{module}.{name}.html"), name
+@pytest.mark.parametrize(("module", "name"), list(each_name(PUBLIC)))
+def test_each_example_runs_alone_as_its_page_shows_it(module, name, site, request, tmp_path, monkeypatch):
+    if module == "rvs_nb.data.quadram":
+        request.getfixturevalue("data_folder")  # skips, where the example would have to download its data
+    monkeypatch.chdir(tmp_path)
+    examples = examples_on(site / "api" / f"{module}.{name}.html")
+    assert any(f"{name}(" in line.source for example in examples for line in example.examples)
+    for example in examples:
+        failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+        assert attempted and not failed
+
+
+@pytest.mark.parametrize("name", ["rvs_nb.hamming", "rvs_nb.TBICSelector", "rvs_nb.read_table"])
+def test_the_button_and_a_selection_copy_an_examples_code_alone(name, site, browser):
+    file = site / "api" / f"{name}.html"
+    (example,) = examples_on(file)
+    code = [line.source.strip() for line in example.examples]
+    page = browser.new_context(offline=True, permissions=["clipboard-read"]).new_page()
+    page.goto(file.as_uri())
+
+    def copied_lines():
+        clipboard = page.evaluate("navigator.clipboard.readText()")
+        return [line for line in clipboard.splitlines() if line]
+
+    page.locator(".doctest pre").select_text()
+    page.keyboard.press("ControlOrMeta+C")
+    assert copied_lines() == code
+    page.locator("h1").last.select_text()
+    page.keyboard.press("ControlOrMeta+C")
+    assert copied_lines() != code
+    page.locator(".doctest button.copybtn").click()
+    assert copied_lines() == code
+
+
+def test_the_front_page_says_how_to_install_before_the_tour(site):
+    before_the_tour, _ = text_of(site / "index.html").split("A ten-minute tour")
+    assert "pip install .\n" in before_the_tour and "not on PyPI" in before_the_tour
 
 
 def test_flags_keep_their_two_hyphens(site):
@@ -84,9 +131,12 @@ def test_flags_keep_their_two_hyphens(site):
     assert "the same as --cv 0" in text and not re.search(r"\s–[a-z]", text)
 
 
-def test_search_finds_a_word_offline(site, browser):
-    page = browser.new_context(offline=True).new_page()
-    page.goto((site / "search.html").as_uri() + "?q=breakdown")
+@pytest.mark.parametrize("width", [375, 991, 992])
+def test_search_finds_a_word_offline(width, site, browser):
+    page = browser.new_context(offline=True, viewport={"width": width, "height": 740}).new_page()
+    page.goto((site / "reference.html").as_uri())
+    page.get_by_role("button", name="Search").click()
+    page.keyboard.type("breakdown\n")
     page.locator("#search-results a[href^='course/04_trimming.html']").first.wait_for()
     assert "found" in page.locator(".search-summary", has_text="Search finished").inner_text()
 
@@ -106,7 +156,7 @@ def test_a_chapter_folds_its_chores_and_links_its_equations(site, browser):
 
 
 def test_hiding_the_sidebar_leaves_the_page_in_the_window(site, browser):
-    page = browser.new_context(offline=True, viewport={"width": 1400, "height": 900}).new_page()
+    page = browser.new_context(offline=True, viewport=DESKTOP).new_page()
     page.goto((site / "reference.html").as_uri())
     page.add_style_tag(content="* { transition: none !important }")
     page.locator("button.primary-toggle:visible").first.click()
@@ -121,14 +171,69 @@ FAULTS = """() => {
     const errors = prose.querySelectorAll(".merror, .noError, .MathJax_Error, .mtext[style*=red]").length;
     prose.querySelectorAll("script, pre, code, .MathJax, .cell_output").forEach(node => node.remove());
     const isTooWide = node => node.scrollWidth > node.clientWidth + 2;
+    const isShrunk = image => image.offsetWidth && image.width < 0.79 * Math.min(image.naturalWidth, 800);
     const faults = {
         "formulas with errors": errors,
         "TeX left as text": prose.textContent.match(/.{0,30}[$\\\\].{0,30}/g),
         "formulas that are cut off": [...document.querySelectorAll("div.math")].filter(isTooWide).length,
+        "figures too small to read": [...document.querySelectorAll(".cell_output img")].filter(isShrunk).length,
         "scrolls sideways": document.documentElement.scrollWidth > document.documentElement.clientWidth,
     };
     return Object.entries(faults).filter(([name, found]) => found);
 }"""
+
+
+def open_page(page, address):
+    page.goto(address)
+    page.wait_for_function(HAS_SETTLED)
+
+
+def links_of_the_paper_map(site):
+    """The words, the page and the anchor of each link in its tables."""
+    tables = "".join(re.findall(r"(?s)<table.*?</table>", (site / "paper_map.html").read_text("utf-8")))
+    links = re.findall(r'<a [^<>]*href="([^"#]*)#?([^"]*)">(.*?)</a>', tables)
+    return [(without_tags(words), site / file, anchor) for file, anchor, words in links]
+
+
+def test_the_paper_maps_links_lead_to_what_they_name(site):
+    links = links_of_the_paper_map(site)
+    assert len(links) > 100
+    for words, file, anchor in links:
+        above, found, below = file.read_text("utf-8").partition(f' id="{anchor}"')
+        assert found and "</h1>" in above.partition("<article")[2], (words, file.name)
+        equation = re.search(r"\(\d+\.\d+\)", words)
+        if equation:
+            assert equation[0] in below.partition("</p>")[0], words
+        elif anchor.startswith("cell") and words.isidentifier():
+            assert re.search(rf"(def|class) {words}\b", without_tags(below.partition("</pre>")[0])), words
+
+
+@pytest.mark.parametrize("viewport", [PHONE, pytest.param(DESKTOP, marks=pytest.mark.slow)], ids=["phone", "desktop"])
+def test_a_link_of_the_paper_map_lands_with_its_place_in_sight(viewport, site, browser):
+    page = browser.new_context(offline=True, viewport=viewport, reduced_motion="reduce").new_page()
+    for words in ("Chapter 11, (11.1)", "run_search", "Figure 5"):
+        page.goto((site / "paper_map.html").as_uri())
+        page.get_by_role("link", name=words, exact=True).click()
+        page.wait_for_url("**/*#*")
+        page.wait_for_function(HAS_SETTLED)
+        anchor = page.url.partition("#")[2]
+        header = page.locator(".bd-header-article").bounding_box()
+        assert header["height"] <= page.locator(f"#{anchor}").bounding_box()["y"] < viewport["height"] / 2, words
+
+
+def test_a_wide_figure_keeps_its_size_on_a_phone_and_says_that_it_scrolls(site, browser):
+    page = browser.new_context(offline=True, viewport=PHONE).new_page()
+    open_page(page, (site / "course" / "01_relevance.html").as_uri())
+    figures = page.locator("a.image-reference")
+    assert figures.count() > 1
+    for figure in figures.all():
+        assert figure.locator("img").evaluate("image => image.width / image.naturalWidth") > 0.79
+    expect(page.locator(".swipe-hint:visible")).to_have_count(figures.count())
+    figures.last.focus()
+    page.keyboard.press("ArrowRight")
+    page.wait_for_function("document.activeElement.scrollLeft > 0")
+    page.set_viewport_size(DESKTOP)
+    expect(page.locator(".swipe-hint:visible")).to_have_count(0)
 
 
 def count_formulas_on_a_phone(site, browser, files):
@@ -137,8 +242,7 @@ def count_formulas_on_a_phone(site, browser, files):
     page.on("request", lambda request: requested.add(request.url))
     page.on("pageerror", lambda error: failed.append((page.url, error.message)))
     for file in files:
-        page.goto(file.as_uri())
-        page.wait_for_function(HAS_SETTLED)
+        open_page(page, file.as_uri())
         assert page.evaluate(FAULTS) == [], file.name
         formulas += page.locator(".MathJax").count()
     assert not failed

@@ -1,7 +1,12 @@
 """Sphinx's settings for the site that tools/book.py builds."""
 
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[2]))  # for tools/, which is not installed
+
 project = "rvs_nb"
-extensions = ["myst_nb", "sphinx_copybutton", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "sphinx_copybutton", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "tools.api"]
 
 # The notebooks bring their stored outputs.
 nb_execution_mode = "off"
@@ -39,6 +44,7 @@ html_theme = "sphinx_book_theme"
 html_title = "Robust variable selection"
 html_static_path = ["_static"]
 html_css_files = ["book.css"]
+html_js_files = ["figures.js"]
 html_copy_source = False
 html_use_index = False
 html_show_copyright = False
@@ -47,7 +53,7 @@ html_theme_options = {
     "collapse_navbar": True,
     "use_download_button": False,
     "use_fullscreen_button": False,
-    "article_header_end": [],
+    "article_header_end": ["search-button.html"],  # shown where the window is too narrow for the sidebar's search
     "footer_content_items": [],
     "navbar_persistent": [],
     "show_toc_level": 1,
