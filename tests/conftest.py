@@ -9,13 +9,15 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from rvs_nb.data.simulation import simulate_experiment
+from tools.book import write_book
 
 matplotlib.use("Agg")
 
 
 def pytest_collection_modifyitems(items):
     """Start with the longest files, so that neither worker is left with one of them at the end."""
-    items.sort(key=lambda item: item.path.name not in ("test_browser.py", "test_packaging.py", "test_site.py"))
+    longest = ("test_browser.py", "test_packaging.py", "test_frames.py", "test_site.py")  # the last two share the site
+    items.sort(key=lambda item: item.path.name not in longest)
 
 
 @pytest.fixture(autouse=True)
@@ -50,6 +52,11 @@ def meat(data_folder):
 @pytest.fixture
 def experiment():
     return simulate_experiment()
+
+
+@pytest.fixture(scope="session")
+def site(root, tmp_path_factory):
+    return write_book(root / "nbs", tmp_path_factory.mktemp("site")).parent
 
 
 @pytest.fixture(scope="module")

@@ -66,7 +66,8 @@ def test_the_requirements_are_what_the_shipped_code_imports():
 
 
 def test_the_book_extra_is_what_the_site_needs_beyond_those():
-    imported = imported_distributions(files("tools/book.py", "tools/pages.py", "tools/api.py", "tools/anchors.py"))
+    builders = [f"tools/{name}.py" for name in ("book", "pages", "api", "anchors", "frames", "outputs")]
+    imported = imported_distributions(files(*builders))
     assert declared("extra_book") == (imported - declared("requirements")) | NEEDED_WITHOUT_AN_IMPORT["extra_book"]
 
 

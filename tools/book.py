@@ -1,7 +1,8 @@
 """Build the notebooks as a web site. `make book` runs this.
 
 Sphinx and myst-nb build the site from the stored outputs. It has a sidebar, a search and the contents of each page,
-and it needs no network. Widgets need a kernel, so it has their still pictures instead.
+and it needs no network. Widgets need a kernel, so it has frames of those in the tour and the course (frames.py), and
+still pictures of the others.
 
 We write the pages (pages.py) and the reference (api.py) to a temporary folder, and let Sphinx build from there with
 the settings in site/. Any warning, such as one about a broken link, fails the build.
@@ -21,6 +22,7 @@ from nbformat.v4 import new_markdown_cell
 
 from tools.anchors import translate_links
 from tools.api import PublicNames, api_links, api_pages, public_names
+from tools.frames import SLIDERS, set_in_motion
 from tools.pages import as_page, equation_links
 
 SETTINGS = Path(__file__).with_name("site")
@@ -105,6 +107,8 @@ def notebook_pages(source: Path, names: PublicNames) -> dict[str, str]:
     for name, notebook in notebooks.items():
         part = name.split("/")[0]
         links = to_equations | to_names if part in ("reference", "guide") else to_equations
+        if name in SLIDERS:
+            set_in_motion(notebook, SLIDERS[name])
         page = as_page(notebook, part, links)
         if name in pages_below:
             page.cells.append(new_markdown_cell(pages_below[name]))

@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 from PIL import Image
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+STILL_PICTURE = "<Figure of a widget>"  # the text that is stored with the picture of a widget
 
 
 def main() -> None:
@@ -55,7 +56,7 @@ def without_widgets(outputs: list[NotebookNode]) -> list[NotebookNode]:
         del output.data[WIDGET]
         if "image/png" in output.data:
             stored.append(caption_output(output.data["text/plain"]))
-            output.data["text/plain"] = "<Figure of a widget>"
+            output.data["text/plain"] = STILL_PICTURE
     return stored
 
 

@@ -11,16 +11,11 @@ from playwright.sync_api import expect
 
 import rvs_nb
 from tools.api import each_name, public_names
-from tools.book import library_folders, pages_about_the_library, reading_order, write_book
+from tools.book import library_folders, pages_about_the_library, reading_order
 
 PHONE = {"width": 375, "height": 740}
 DESKTOP = {"width": 1400, "height": 900}
 PUBLIC = public_names(Path(__file__).parents[2] / "nbs" / "reference.ipynb")
-
-
-@pytest.fixture(scope="module")
-def site(root, tmp_path_factory):
-    return write_book(root / "nbs", tmp_path_factory.mktemp("site")).parent
 
 
 def pages_of(site):
