@@ -1,13 +1,13 @@
 """Links to a place within another notebook.
 
 A notebook writes such a link as JupyterLab follows it. `page.ipynb#The-heading` leads to a heading, with hyphens for
-its spaces, and `page.ipynb#cell-id=1a2b3c4d` to a cell, such as one that defines a function. Sphinx knows neither form,
-so we translate them. It warns of a place that does not exist, and that fails the build.
+its spaces, and `page.ipynb#cell-id=1a2b3c4d` to a cell, such as one that defines a function. A heading with brackets
+needs the second form, since JupyterLab does not decode `%28`. Sphinx knows neither form, so we translate them. It warns
+of a place that does not exist, and that fails the build.
 """
 
 import posixpath
 import re
-from urllib.parse import unquote
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
@@ -39,7 +39,7 @@ def translate_links(notebooks: dict[str, NotebookNode], to_equations: Links) -> 
 def for_sphinx(text: str, name: str, to_equations: Links) -> str:
     """A text of the notebook `name`, with its links translated.
 
-    JupyterLab gets no nearer to an equation than its cell. On the site, a link that names one leads to the formula.
+    JupyterLab gets no nearer to an equation than its cell or its heading. On the site, its link leads to the formula.
     """
 
     def translated(link: re.Match[str]) -> str:
@@ -50,7 +50,7 @@ def for_sphinx(text: str, name: str, to_equations: Links) -> str:
         if place.startswith(CELL):
             target = posixpath.normpath(posixpath.join(posixpath.dirname(name), page))
             return f"[{words}](#{_label(target, place.removeprefix(CELL))})"
-        slug = re.sub(r"[^\w-]", "", unquote(place).lower())
+        slug = re.sub(r"[^\w-]", "", place.lower())
         return f"[{words}]({page}.ipynb#{slug})"
 
     return LINK_TO_A_PLACE.sub(translated, text)

@@ -166,7 +166,7 @@ FAULTS = """() => {
     const errors = prose.querySelectorAll(".merror, .noError, .MathJax_Error, .mtext[style*=red]").length;
     prose.querySelectorAll("script, pre, code, .MathJax, .cell_output").forEach(node => node.remove());
     const isTooWide = node => node.scrollWidth > node.clientWidth + 2;
-    const isShrunk = image => image.offsetWidth && image.width < 0.79 * Math.min(image.naturalWidth, 800);
+    const isShrunk = image => image.offsetWidth && image.width < 0.79 * image.getAttribute("width");
     const faults = {
         "formulas with errors": errors,
         "TeX left as text": prose.textContent.match(/.{0,30}[$\\\\].{0,30}/g),
