@@ -11,6 +11,8 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from PIL import Image
 
+from rvs_nb.widgets.panel import STAND_IN
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
 STILL_PICTURE = "<Figure of a widget>"  # the text that is stored with the picture of a widget
 
@@ -49,6 +51,8 @@ def without_widgets(outputs: list[NotebookNode]) -> list[NotebookNode]:
     stored = []
     for output in outputs:
         if output.get("data") == {}:  # the place where a progress bar was
+            continue
+        if STAND_IN in output.get("metadata", {}):  # a hidden copy of the picture
             continue
         stored.append(output)
         if WIDGET not in output.get("data", {}):

@@ -39,7 +39,7 @@ def plot_history(fitted: Any, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return ax
 
-# %% ../../nbs/display/04_steps.ipynb #fd5462d6
+# %% ../../nbs/display/04_steps.ipynb #e8f7eee7
 ACTION_MARKERS = {"add": "^", "look ahead": ">", "remove": "v", "swap": "D"}
 
 
@@ -57,7 +57,7 @@ def plot_steps(fitted: Any, ax: Axes | None = None) -> Axes:
     ax = axes(ax, (7.5, 3.4))
     steps = fitted.steps_
     for action, rows in steps.groupby("action", sort=False):
-        marker = ACTION_MARKERS[action]
+        marker = ACTION_MARKERS.get(action, "o")  # a student's search may have other kinds of step
         fill = np.where(rows["decision"] == "accepted", "black", "white")
         ax.scatter(rows.index, rows["tbic_difference"], c=fill, edgecolors="black", marker=marker, zorder=3)
         ax.plot([], [], marker, color="grey", label=action)  # for the legend alone

@@ -200,19 +200,19 @@ def compare(earlier: Level, later: Level, tolerance: float) -> dict[str, float]:
         "ari": adjusted_rand_score(earlier.predicted, later.predicted),
     }
 
-# %% ../../nbs/method/10_monitoring.ipynb #85177180
-def suggest_gamma(table: pd.DataFrame) -> tuple[float, str]:
+# %% ../../nbs/method/10_monitoring.ipynb #e1d6a976
+def suggest_gamma(table: pd.DataFrame, how_counted: str = "Out of sample") -> tuple[float, str]:
     """The suggested level, and the reason in words. The table's levels fall."""
     levels = table[table["subset"].notna()]
-    gamma, reason = choose_level(levels)
+    gamma, reason = choose_level(levels, how_counted)
     return gamma, f"{reason} {weigh_evidence(levels, gamma)}"
 
-# %% ../../nbs/method/10_monitoring.ipynb #318fb486
-def choose_level(levels: pd.DataFrame) -> tuple[float, str]:
+# %% ../../nbs/method/10_monitoring.ipynb #5cabffeb
+def choose_level(levels: pd.DataFrame, how_counted: str) -> tuple[float, str]:
     """The suggested level among those that were fitted, and why."""
     n_bad = int(levels["n_implausible"].max())
     allowed = levels[levels["largest_class_loss"] <= 0.5]
-    found = f"Out of sample, {n_bad} {'row looks' if n_bad == 1 else 'rows look'} implausible."
+    found = f"{how_counted}, {n_bad} {'row looks' if n_bad == 1 else 'rows look'} implausible."
     if allowed.empty:
         return 0.0, f"{found} Every level that was tried takes more than half of a class, so try lower ones."
     enough = allowed[allowed["n_trimmed"] > n_bad]

@@ -10,8 +10,8 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
 from rvs_nb.common import parallel
-from rvs_nb.widgets.panel import ProgressLine
-from tools.outputs import WIDGET, without_widgets
+from rvs_nb.widgets.panel import progress_line
+from tools.outputs import without_widgets
 
 
 class Terminal(io.StringIO):
@@ -49,7 +49,7 @@ def test_when_a_bar_is_written(work, progress, seconds, kind, shows):
 
 
 def test_a_panel_shows_a_late_bar_with_the_steps_so_far(work):
-    work("auto", 3, ProgressLine(line := ipywidgets.HTML()))
+    work("auto", 3, progress_line(line := ipywidgets.HTML()))
     assert "1/4" in line.value
 
 
@@ -76,16 +76,16 @@ except KeyboardInterrupt:
 ]
 
 
-def test_a_notebook_gets_a_widget_and_stores_nothing_of_it():
+def test_a_notebook_gets_a_bar_of_text_and_stores_nothing_of_it():
     displayed = []
 
     class Watcher(NotebookClient):
         def process_message(self, message, cell, cell_index):
-            if message["msg_type"] == "display_data":
-                displayed.append((cell_index, WIDGET in message["content"]["data"]))
+            if message["msg_type"].endswith("display_data"):
+                displayed.extend((cell_index, kind, shown[:9]) for kind, shown in message["content"]["data"].items())
             return super().process_message(message, cell, cell_index)
 
     short, long = Watcher(new_notebook(cells=[new_code_cell(source) for source in NOTEBOOK])).execute().cells
-    assert displayed == [(1, True)] and short.outputs == []
+    assert set(displayed) == {(1, "text/plain", "Long work")} and short.outputs == []
     assert [output.get("text", output.get("data")) for output in long.outputs] == ["before\n", {}]
     assert without_widgets(long.outputs) == long.outputs[:1]

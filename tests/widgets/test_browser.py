@@ -18,7 +18,7 @@ from playwright.sync_api import expect
 
 from rvs_nb import TBICSelector
 from rvs_nb.data.simulation import simulate_experiment
-from rvs_nb.display.search_widget import step_in_words
+from rvs_nb.display.search_widget import search_widget
 
 expect.set_options(timeout=90_000)
 PROJECTOR = {"width": 1280, "height": 720}
@@ -94,7 +94,8 @@ class Notebook:
         self.page.goto(f"{server['url']}lab/tree/widgets.ipynb?token={server['token']}")
         ready = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
         self.page.wait_for_function(ready, timeout=90_000)
-        self.output = self.page.locator(".jp-Notebook .jp-OutputArea").first
+        self.area = self.page.locator(".jp-Notebook .jp-OutputArea").first
+        self.output = self.area.locator(".jp-OutputArea-child").first  # the widget, without its hidden stand-in
         self.show(SETUP)
 
     def show(self, code):
@@ -170,8 +171,8 @@ def test_the_server_wants_its_token(server):
 def test_trimming(notebook):
     output = notebook.show("trimming_widget()")
     expect(output).to_contain_text("31 observations trimmed")
-    expect(output.locator("img")).to_have_count(1)
-    expect(output).not_to_contain_text("still picture")
+    expect(notebook.area.locator("img:visible")).to_have_count(1)
+    expect(notebook.area).not_to_contain_text("still picture", use_inner_text=True)
     notebook.check_layout("trimming")
     notebook.slide("γ")
     expect(output).to_contain_text("34 observations trimmed")
@@ -199,15 +200,99 @@ def test_a_move_uses_the_function_as_it_is_now(notebook):
     notebook.check_layout("trimming_error")
 
 
+# Each caption that the widget shows is added to `captions`.
+RECORD_CAPTIONS = """output => {
+    window.captions = [];
+    const record = () => captions.push(output.innerText);
+    new MutationObserver(record).observe(output.querySelector(".widget-vbox"), {childList: true, subtree: true});
+}"""
+
+SLOW_DRAWING = """
+import time
+show = panel.show
+panel.show = lambda view: (time.sleep(0.3), show(view))
+player = panel.children[-4].children[-1]
+player.interval = 50
+panel
+"""
+
+
+@pytest.mark.parametrize(
+    ("widget", "pattern", "first"),
+    [
+        ("trimming_widget(lambda *given: trimmed_runs(*given, n_starts=0))", r"C-step (\d+) of (\d+)", 1),
+        ("search_widget(TBICSelector().fit(data.X.iloc[:, :4], data.y))", r"Step (\d+) of (\d+)", 2),
+    ],
+    ids=["trimming", "search"],
+)
+def test_play_shows_every_step_though_drawing_is_slower_than_its_clock(notebook, widget, pattern, first):
+    output = notebook.show(f"from rvs_nb.plain.trimming import trimmed_runs\npanel = {widget}{SLOW_DRAWING}")
+    play = output.locator(".widget-play button").first
+    expect(play).to_be_visible()
+    last = int(re.search(pattern, output.inner_text())[2])
+    output.evaluate(RECORD_CAPTIONS)
+    play.click()
+    notebook.page.wait_for_function(f"captions.at(-1)?.includes('tep {last} of {last}')")
+    found = [re.search(pattern, caption) for caption in notebook.page.evaluate("captions")]
+    shown = dict.fromkeys(int(match[1]) for match in found if match)
+    assert last > 3 and list(shown)[first - last - 1 :] == list(range(first, last + 1))
+    expect(play.locator(".fa-play")).to_be_visible()
+
+
+SAVED_WIDGETS = """
+from rvs_nb.common.parallel import progress_bar
+moved = trimming_widget()
+display(moved, monitor_widget(data.X, data.y), starches_explorer("Coffee"))
+moved.gamma.value = 0.2
+unfinished = progress_bar(True, "Unfinished work", 3).__enter__()
+"""
+
+
+@pytest.mark.parametrize("kernel", ["python3", None], ids=["new kernel", "no kernel"])
+def test_a_saved_notebook_shows_still_pictures(saved_notebook, kernel):
+    page = saved_notebook.page
+    reopen = """async kernel => {
+        const {contents} = jupyterapp.serviceManager;
+        const {path} = await contents.copy("widgets.ipynb", "");
+        const options = {kernelPreference: kernel ? {name: kernel} : {shouldStart: false, canStart: false}};
+        window.reopened = await jupyterapp.commands.execute("docmanager:open", {path, ...options});
+        await reopened.sessionContext.ready;
+    }"""
+    page.evaluate(reopen, kernel)
+    output = page.locator(".jp-Notebook:visible .jp-OutputArea").first
+    try:
+        expect(output).to_contain_text("model not found" if kernel else re.compile("Loading widget|model not found"))
+        if folder := os.environ.get("RVS_NB_SCREENSHOTS"):
+            page.screenshot(path=Path(folder, f"reopened with {kernel}.png"))
+        shown = output.inner_text()
+        assert "model not found" not in shown and "Loading widget" not in shown
+        assert "γ = 0.2" in shown and "Coffee: " in shown and "Unfinished work" in shown
+        assert shown.count("Run this cell") == 3
+        expect(output.locator("img:visible")).to_have_count(2)
+    finally:
+        page.evaluate("async () => { await reopened.sessionContext.shutdown(); reopened.dispose(); }")
+
+
+@pytest.fixture(scope="module")
+def saved_notebook(notebook):
+    expect(notebook.show(SAVED_WIDGETS)).to_contain_text("VVV, γ = 0.2")
+    notebook.page.evaluate("jupyterapp.shell.currentWidget.context.save()")
+    return notebook
+
+
 def test_stepwise_search(notebook):
     output = notebook.show("search_widget(TBICSelector().fit(data.X, data.y), 'Synthetic data')")
     data = simulate_experiment()
     fitted = TBICSelector().fit(data.X, data.y)
-    expect(output).to_contain_text(f"Step 1: add {fitted.steps_['variable'][1]}")
+    expect(output).to_contain_text(
+        f"Step 1 of {len(fitted.steps_)}: the proposal is to add {fitted.steps_['variable'][1]}"
+    )
     notebook.check_layout("search_first")
+    twin = search_widget(fitted)
     for number in fitted.steps_.index[1:]:
         notebook.slide("Step")
-        expect(output).to_contain_text(step_in_words(fitted, number).splitlines()[0])
+        twin.step.value = number
+        expect(output).to_contain_text(twin.view.caption.splitlines()[0])
     expect(output).to_contain_text(fitted.stop_reason_)
     notebook.check_layout("search_last")
 
@@ -247,6 +332,19 @@ levels_widget(data.X, data.y, levels, {"Hamming": hamming}, "Made-up levels")"""
     notebook.slide("γ", "End")
     expect(output).to_contain_text("Distance to the level before: Hamming 14.")
     notebook.check_layout("levels_last")
+
+
+def test_the_chapters_monitor_switches_method(notebook):
+    output = notebook.show("""
+def path(subset):
+    return [SimpleNamespace(gamma=g, subset=subset, kept=np.arange(505) >= 500 * g) for g in (0.1, 0.05, 0)]
+paths = {"ML subset": path([0, 1, 2]), "Stepwise": path([1, 5])}
+monitor_widget(data.X, data.y, paths, "Made-up levels", count_implausible=lambda level: 200 * level.gamma)""")
+    expect(output).to_contain_text("At γ = 0.05 the subset is x1, x2, x3.")
+    notebook.choose("Method", "Stepwise")
+    expect(output).to_contain_text("At γ = 0.05 the subset is x2, x6.")
+    expect(output).to_contain_text("Suggested γ (a heuristic): 0.05.")
+    notebook.check_layout("levels_switched")
 
 
 def test_explorer_catches_a_spike_and_survives_a_bad_file(notebook):

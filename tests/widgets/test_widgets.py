@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from rvs_nb import REDDA
+from rvs_nb import REDDA, TBICSelector, monitor_gamma
 from rvs_nb.data.simulation import simulate_experiment
-from rvs_nb.display.course_widgets import decision_in_words, levels_widget, steps_widget
+from rvs_nb.display.course_widgets import levels_widget, steps_widget
 from rvs_nb.display.explorer import starches_explorer
-from rvs_nb.display.monitor_widget import trimmed_in_words
+from rvs_nb.display.monitor_widget import monitor_widget, trimmed_in_words
+from rvs_nb.display.search_widget import search_widget
 from rvs_nb.display.trimming_widget import trimming_widget
 from rvs_nb.engine.covariance import MODELS
 from rvs_nb.plain.gaussian import log_joint
@@ -53,21 +54,22 @@ def test_the_engine_offers_every_model():
         assert (caught_in_view(panel) == caught_by_redda(0.1, 10, model)).all()
 
 
-def test_the_chapters_function_is_called_at_every_move():
+def test_the_chapters_function_is_called_for_every_setting_and_for_no_step():
     calls = []
 
     def runs(X, y, gamma, model):
         calls.append(model)
-        if len(calls) == 4:
+        if len(calls) == 3:
             raise NotImplementedError
         return trimmed_runs(X, y, gamma, model, n_starts=1)
 
     panel = trimming_widget(runs)
     assert panel.model.options == ("EEE", "VVV")
     panel.step.value = 0
+    assert "before the first C-step" in panel.view.caption
     panel.model.value = "EEE"
     panel.model.value = "VVV"
-    assert calls == ["VVV", "VVV", "EEE", "VVV"]
+    assert calls == ["VVV", "EEE", "VVV"]
     assert "not written yet" in panel.message.value and panel.view.caption.startswith("EEE")
 
 
@@ -78,19 +80,65 @@ def test_every_kind_of_step_is_put_in_words():
         Step("swap", 1, {1: 2.0}, True, [1]),
         Step("add", 0, {0: -np.inf}, False, [1]),
         Step("add", None, {}, False, [1]),
+        Step("restore", 0, {0: 1.0}, True, [0, 1]),
     ]
     phrases = ["add a.", "favours grouping (GR). It is rejected.", "swap in b for a.", "-inf", "no candidate to add"]
     panel = steps_widget(steps, ["a", "b"])
-    for position, phrase in enumerate(phrases):
-        panel.children[0].children[0].value = position + 1
-        assert phrase in panel.view.caption and panel.view.caption == decision_in_words(steps, position, "ab")
+    for number, phrase in enumerate([*phrases, "restore a."], 1):
+        panel.step.value = number
+        assert phrase in panel.view.caption and panel.view.caption.startswith(f"Step {number} of 6: ")
+
+
+def test_the_player_takes_one_step_for_any_number_of_ticks():
+    panel = search_widget([Step("add", 0, {0: 1.0}, True, [0])] * 4, names=["a"])
+    slider, player = panel.children[0].children
+    slider.value = 3
+
+    def after(ticks, playing=True):
+        player.set_state({"value": ticks, "playing": playing})
+        return slider.value
+
+    assert [after(1), after(5), after(6, playing=False), after(9), after(20)] == [1, 2, 2, 3, 4]
+    assert not player.playing
+    assert [after(21), after(22), after(0, playing=False), after(1)] == [1, 2, 2, 1]
+
+
+def test_the_monitor_switches_between_the_chapters_paths_and_follows_its_functions(experiment):
+    def levels(subset):
+        rows = np.arange(len(experiment.X))
+        return [SimpleNamespace(gamma=g, subset=subset, kept=rows >= 500 * g) for g in (0.1, 0.05, 0.02)]
+
+    edited = SimpleNamespace(count=12, distance=0)
+    paths = {"One": levels([0, 1]), "Other": levels([2])}
+    distances = {"Mine": lambda a, b: edited.distance}
+    panel = monitor_widget(experiment.X, experiment.y, paths, "", distances, lambda level: edited.count)
+    assert "At γ = 0.05 the subset is x1, x2." in panel.view.caption
+    assert "Suggested γ (a heuristic): 0.05. By the chapter's count, 12 rows" in panel.view.caption
+    panel.method.value = "Other"
+    assert "At γ = 0.05 the subset is x3." in panel.view.caption
+    before = panel.view.picture
+    edited.count, edited.distance = 30, 7
+    panel.level.value = 2
+    panel.level.value = 1
+    assert "Mine 7." in panel.view.caption and "(a heuristic): 0.1." in panel.view.caption
+    assert panel.view.picture != before
+
+
+def test_the_monitor_shows_no_path_under_the_name_of_another_method(experiment):
+    path = monitor_gamma(TBICSelector(), experiment.X, experiment.y, [0.075, 0.05])
+    panel = monitor_widget(None, None, path)
+    caption = panel.caption.value
+    panel.method.value = "ML subset"
+    assert "Press Monitor" in panel.caption.value and panel.picture.layout.display == "none" and panel.level.disabled
+    panel.method.value = "Stepwise TBIC"
+    assert panel.caption.value == caption and path.reason in panel.view.caption and not panel.level.disabled
 
 
 def test_levels_with_few_variables_or_none(experiment):
     kept = np.ones(len(experiment.X), bool)
     levels = [SimpleNamespace(gamma=gamma, subset=subset, kept=kept) for gamma, subset in [(0.1, [4]), (0, [])]]
     panel = levels_widget(experiment.X, experiment.y, levels, {"Sizes": lambda a, b: len(a) - len(b)})
-    panel.children[0].children[0].value = 1
+    panel.level.value = 1
     assert "the subset is none. Distance to the level before: Sizes 1." in panel.view.caption
 
 
@@ -102,6 +150,8 @@ def test_wrong_arguments_are_explained(experiment):
         steps_widget([Step("add", 2, {2: 1.0}, True, [2])], ["a"])
     with pytest.raises(ValueError, match="that the levels were fitted to"):
         levels_widget(experiment.X, experiment.y, [level], {})
+    with pytest.raises(ValueError, match="levels by method"):
+        monitor_widget(experiment.X, experiment.y, [level])
     with pytest.raises(ValueError, match="one number for each"):
         starches_explorer("Coffee", log_joint)
 
