@@ -16,7 +16,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from rvs_nb import TBICSelector
+from rvs_nb import TBICSelector, load
 from rvs_nb.data.simulation import simulate_experiment
 from rvs_nb.display.search_widget import search_widget
 
@@ -55,7 +55,7 @@ LAYOUT_FAULTS = """async output => {
         const box = node.getBoundingClientRect(), name = `${node.className}: ${node.innerText.slice(0, 50)}`;
         if (box.top < notebook.top - 1 || box.bottom > notebook.bottom + 1 || box.right > notebook.right + 1)
             faults.push(`out of sight: ${name}`);
-        const mayScroll = node.querySelector("table") || !node.matches(".widget-box, .widget-html, .widget-tab");
+        const mayScroll = node.querySelector("table, pre") || !node.matches(".widget-box, .widget-html, .widget-tab");
         if (!mayScroll && (node.scrollHeight > node.clientHeight + 1 || node.scrollWidth > node.clientWidth + 1))
             faults.push(`cut off: ${name}`);
     }
@@ -136,7 +136,7 @@ class Notebook:
         expect(picture).not_to_have_attribute("src", before)
 
     def open_tab(self, title):
-        self.output.get_by_role("tab", name=title).click()
+        self.output.get_by_role("button", name=title).click()
 
     def upload(self, name, text, **more):
         with self.page.expect_file_chooser() as chooser:
@@ -352,24 +352,27 @@ def test_explorer_catches_a_spike_and_survives_a_bad_file(notebook):
     expect(output).to_contain_text("Synthetic starches: ")
     expect(output).to_contain_text("Validated accuracy")
     notebook.check_layout("explorer")
-    before = output.locator("img").first.get_attribute("src")
     notebook.open_tab("Plant a fault")
     expect(output.get_by_text("Not flagged.")).to_be_visible()
     notebook.choose("Fault", "spike")
     expect(output.get_by_text("Flagged: spike at")).to_contain_text(
         re.compile("Conformity .*marginal density", re.DOTALL)
     )
-    tabs = ["Spectra", "Stable bands", "Plant a fault", "Pairs plot", "Samples to check", "Python"]
+    tabs = ["Spectra", "Stable bands", "Plant a fault", "Pairs plot", "Samples to check", "Python", "Download"]
     for tab in tabs:
         notebook.open_tab(tab)
         notebook.check_layout(f"explorer {tab}")
+    notebook.open_tab("Python")
     expect(output.get_by_text("add_spike(sample, 0.2)")).to_be_visible()
+    notebook.open_tab("Samples to check")
+    expect(output).to_contain_text("Planted on purpose: 8, of which flagged: 8")
+    before = output.locator("table").first.inner_text()
 
     cell = "<b>oops</b>"
     notebook.upload("bad.csv", f"label,400,402,404\na,1,2,3\na,2,1,3\nb,1,{cell},3\nb,3,2,1\n")
     expect(output).to_contain_text(f"Row 4, column 402 has '{cell}'")
-    expect(output).to_contain_text("Synthetic starches: ")
-    assert output.locator("img").first.get_attribute("src") == before
+    expect(output.get_by_text("Synthetic starches: ")).to_be_visible()
+    assert output.locator("table").first.inner_text() == before
     notebook.execute("Out[max(Out)].report('A long message. ' * 25)")
     expect(output).to_contain_text("A long message.")
     for tab in tabs:
@@ -410,6 +413,63 @@ def test_explorer_reads_many_files_with_an_option(notebook, root):
     notebook.check_layout("explorer_options")
 
 
+def download(notebook, name):
+    with notebook.page.expect_download() as started:
+        notebook.output.get_by_role("link", name=name).click()
+    assert started.value.suggested_filename == name
+    return started.value.path()
+
+
+def test_explorer_takes_an_upload_through_to_its_downloads_and_its_code(notebook):
+    data = simulate_experiment(120, 0, 4)
+    twice = data.X.assign(label=data.y, specimen=1000 + data.X.index).iloc[sorted([*range(120)] * 2)]
+    output = notebook.show("starches_explorer('Coffee')")
+    notebook.upload("twice.csv", twice.to_csv(index=False))
+    expect(output).to_contain_text("By 'specimen' they are replicates of 120 specimens")
+    expect(output.get_by_text("Coffee: ")).to_be_hidden()
+    notebook.check_layout("explorer_uploaded")
+    output.get_by_role("button", name="Fit").click()
+    expect(output.get_by_text("twice.csv: ")).to_be_visible()
+
+    notebook.open_tab("Download")
+    expect(output).to_contain_text("all 240 samples (120 specimens) of twice.csv")
+    output.get_by_role("button", name="Make the files").click()
+    expect(output.get_by_role("link")).to_have_count(3)
+    notebook.check_layout("explorer_downloads")
+    model = load(download(notebook, "twice_model.json"))
+    expected = TBICSelector().fit(twice[data.X.columns], twice["label"].astype(str), twice["specimen"])
+    assert model.predict(data.X).tolist() == expected.predict(data.X).tolist()
+    assert "Validated accuracy" in download(notebook, "twice_report.html").read_text("utf-8")
+    flagged = download(notebook, "twice_flagged.csv").read_text("utf-8")
+    assert all(f"\n{name}," in flagged for name in twice["specimen"][expected.trimmed_])
+
+    notebook.open_tab("Python")
+    code = output.locator("pre").inner_text()
+    notebook.show(f"own = data\n{code}\nprint('Kept:', data is own, len(explored.data.X_test))")
+    expect(output).to_contain_text("Kept: True 80")
+
+
+def test_explorer_works_after_a_reload_far_down_a_chapter(notebook):
+    page = notebook.page
+    expect(notebook.show("starches_explorer('Coffee')")).to_contain_text("Coffee: ")
+    cells = "jupyterapp.shell.currentWidget.content.model.sharedModel"
+    page.evaluate(f"void {cells}.insertCells(0, Array(60).fill({{cell_type: 'markdown', source: '# A heading'}}))")
+    try:
+        page.evaluate("jupyterapp.shell.currentWidget.context.save()")
+        page.reload()
+        page.wait_for_function("window.jupyterapp?.shell.currentWidget?.content?.widgets?.length === 61")
+        page.wait_for_function("jupyterapp.shell.currentWidget.content.widgets[60].node.querySelector('.widget-stack')")
+        page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(60)")
+        notebook.open_tab("Plant a fault")
+        notebook.choose("Fault", "spike")
+        expect(notebook.output.get_by_text("Flagged: spike at")).to_be_visible()
+        expect(notebook.output).not_to_contain_text("did not arrive")
+        notebook.upload("later.csv", synthetic_file())
+        expect(notebook.output).to_contain_text("Read 505 samples")
+    finally:
+        page.evaluate(f"{cells}.deleteCellRange(0, 60)")
+
+
 @pytest.mark.slow  # it starts a second JupyterLab
 def test_a_users_own_limit_wins_and_a_lost_upload_is_reported(browser, tmp_path):
     with running_lab(tmp_path, "--ServerApp.tornado_settings={'websocket_max_message_size': 1048576}") as server:
@@ -417,7 +477,7 @@ def test_a_users_own_limit_wins_and_a_lost_upload_is_reported(browser, tmp_path)
         output = notebook.show("starches_explorer('Coffee')")
         expect(output).to_contain_text("a file under 1 MiB")
         notebook.upload("small.csv", synthetic_file())
-        expect(output).to_contain_text("from small.csv. Press Fit.")
+        expect(output).to_contain_text("from small.csv.")
         notebook.upload("large.csv", synthetic_file(5000))
         expect(output).to_contain_text("did not arrive: a file must be under 1 MiB. The uploaded file is still small")
         notebook.check_layout("explorer_lost_upload")
