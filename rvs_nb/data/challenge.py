@@ -133,7 +133,7 @@ def hold_out(X: Any, y: Any, name: str = "Your spectra", groups: Any = None, ran
     """
     if y is None:
         raise ValueError("These spectra have no class labels. Add a column named 'label'.")
-    X = pd.DataFrame(X)
+    X = X if isinstance(X, pd.DataFrame) else pd.DataFrame(X)  # a new DataFrame would forget the unit of the axis
     if not X.index.is_unique:
         X = X.reset_index(drop=True)
     y = pd.Series(np.asarray(y), X.index)
