@@ -148,7 +148,7 @@ def tabs_of(explorer: Explorer) -> tuple[widgets.ToggleButtons, widgets.Stack]:
     widgets.jslink((buttons, "index"), (stack, "selected_index"))
     return buttons, stack
 
-# %% ../../nbs/widgets/05_explorer.ipynb #274ae795
+# %% ../../nbs/widgets/05_explorer.ipynb #d0a2045b
 def suspects_as_html(suspects: pd.DataFrame) -> str:
     """The tables of the planted samples, if there are any, and of the other samples to check."""
     planted = suspects[suspects["planted"] != ""]
@@ -156,7 +156,8 @@ def suspects_as_html(suspects: pd.DataFrame) -> str:
     if planted.empty:
         return _titled_table(f"Samples to check: {len(others)}", others)
     n_flagged = (planted["reason"] != "").sum()
-    first = _titled_table(f"Planted on purpose: {len(planted)}, of which flagged: {n_flagged}", planted)
+    title = f"Planted on purpose: {len(planted)}, of which flagged: {n_flagged}"
+    first = _titled_table(title, planted.replace({"reason": {"": "not flagged"}}))
     return first + _titled_table(f"Flagged, though nothing was planted: {len(others)}", others)
 
 

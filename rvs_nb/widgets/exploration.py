@@ -66,7 +66,7 @@ def audit_with_labels(selector: TBICSelector | MLSubsetSelector, X: pd.DataFrame
     audit["reason"] = audit["reason"].mask(only_fails_to_conform, "does not conform to its label")
     return audit
 
-# %% ../../nbs/widgets/06_exploration.ipynb #a5759bac
+# %% ../../nbs/widgets/06_exploration.ipynb #2cd672b0
 def overview(found: Exploration) -> View:
     """The spectra with the chosen bands, and the confusion matrix of the test samples."""
     classes = found.selector.classes_
@@ -74,8 +74,8 @@ def overview(found: Exploration) -> View:
     entries, ticks = legend_entries(classes)
     figure = Figure((10, 3.4), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=[3, 1])
-    plot_spectra(found.train, found.data.y_train.map(entries), found.selector, ax=left).set_title(found.title)
-    _move_legend_below(figure, left)
+    plot_spectra(found.train, found.data.y_train, found.selector, ax=left).set_title(found.title)
+    _move_legend_below(figure, left, entries)
     _draw_confusion(right, counts, ticks)
 
     names = found.selector.get_feature_names_out()
@@ -88,18 +88,20 @@ def overview(found: Exploration) -> View:
         caption += f"Validated accuracy: {with_interval(found.validation.accuracy, found.validation.interval)}."
     return View(snapshot(figure), caption)
 
-# %% ../../nbs/widgets/06_exploration.ipynb #c23cfb2c
-def legend_entries(classes: Any) -> tuple[dict[Any, Any], list[str]]:
+# %% ../../nbs/widgets/06_exploration.ipynb #6ad14167
+def legend_entries(classes: Any) -> tuple[list[str], list[str]]:
     """What the legend calls each class, and what the confusion matrix does."""
-    names = [as_typed(label) for label in classes]
+    names = [as_typed(label, 100) for label in classes]
     if max(map(len, names)) <= 10:
-        return {label: label for label in classes}, names
-    digits = len(str(len(classes)))
-    numbers = [f"{g + 1:0{digits}}" for g in range(len(classes))]  # padded, so that the entries sort as the classes do
-    return {label: f"{number}: {label}" for number, label in zip(numbers, classes, strict=True)}, numbers
+        return names, names
+    numbers = [str(g + 1) for g in range(len(classes))]
+    return [f"{number}: {name}" for number, name in zip(numbers, names, strict=True)], numbers
 
 
-def _move_legend_below(figure: Figure, ax: Axes) -> None:
+def _move_legend_below(figure: Figure, ax: Axes, entries: list[str]) -> None:
+    lines, _ = ax.get_legend_handles_labels()
+    for line, entry in zip(lines, entries, strict=False):  # the mark of the chosen variables comes last
+        line.set_label(entry)
     ax.legend().remove()
     legend_below(figure, ax)
     legend_height = figure.legends[0].get_window_extent().height / figure.dpi

@@ -144,6 +144,7 @@ def test_the_published_olive_oils_are_paired_and_named_as_in_their_file(data_fol
     challenge = open_upload(UploadedFile("oils.csv", content, {}, "Sample Number:")).challenge
     spectra = pd.concat([challenge.X_train, challenge.X_test])
     assert np.array_equal(spectra.loc["36 (2 of 2)"], table.X.iloc[71])
+    assert challenge.X_train.attrs["unit"] == challenge.X_test.attrs["unit"] == "cm⁻¹"
 
 
 def test_a_set_is_fetched_only_when_chosen_and_a_failure_says_what_to_do(tmp_path, monkeypatch):
@@ -204,4 +205,5 @@ def test_long_class_names_leave_room_for_the_spectra(n_classes, monkeypatch):
     figure.draw_without_rendering()
     spectra, matrix = (ax.get_window_extent().size / figure.dpi for ax in figure.axes)
     assert (spectra > [6, 2.2]).all() and (matrix > 1.8).all()
-    assert len({text.get_text() for text in figure.legends[0].get_texts()}) == n_classes + 1
+    entries = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert entries == [*(f"{g + 1}: {name}" for g, name in enumerate(sorted(classes))), "chosen"]
