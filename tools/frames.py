@@ -114,7 +114,7 @@ def run_for_widget(cells: list[NotebookNode]) -> Panel:
 def needed_for(statement: str, earlier: list[str]) -> list[str]:
     """The earlier statements that assign a name which this one reads, directly or through another of them.
 
-    A statement that only changes an object in place is missed. So a test holds each widget to its stored caption.
+    A statement that only changes an object in place is missed. So a test compares frames with the stored captions.
     """
     wanted = names_read(symtable.symtable(statement, "<cell>", "exec"))
     tables = {position: symtable.symtable(code, "<cell>", "exec") for position, code in enumerate(earlier)}
