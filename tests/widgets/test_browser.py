@@ -273,6 +273,25 @@ def test_a_saved_notebook_shows_still_pictures(saved_notebook, kernel):
         page.evaluate("async () => { await reopened.sessionContext.shutdown(); reopened.dispose(); }")
 
 
+def test_a_saved_notebook_that_is_not_trusted_shows_each_picture_once(server, saved_notebook):
+    changed = nbformat.read(Path(server["root_dir"], "widgets.ipynb"), 4)
+    changed.cells[0].source = "# Changed outside JupyterLab, which breaks the signature."
+    nbformat.write(changed, Path(server["root_dir"], "untrusted.ipynb"))
+    page = saved_notebook.page
+    reopen = """async () => {
+        const options = {path: "untrusted.ipynb", kernelPreference: {shouldStart: false, canStart: false}};
+        window.reopened = await jupyterapp.commands.execute("docmanager:open", options);
+    }"""
+    page.evaluate(reopen)
+    output = page.locator(".jp-Notebook:visible .jp-OutputArea").first
+    try:
+        expect(output).to_contain_text("Unfinished work")
+        assert not re.search("model not found|Loading widget|rvs-panel", output.inner_text())
+        assert output.locator("img:visible").count() == 2
+    finally:
+        page.evaluate("reopened.dispose()")
+
+
 @pytest.fixture(scope="module")
 def saved_notebook(notebook):
     expect(notebook.show(SAVED_WIDGETS)).to_contain_text("VVV, γ = 0.2")
