@@ -477,7 +477,7 @@ def test_explorer_works_after_a_reload_far_down_a_chapter(notebook):
         page.evaluate("jupyterapp.shell.currentWidget.context.save()")
         page.reload()
         last_cell = "window.jupyterapp?.shell.currentWidget?.content?.widgets?.[60]"
-        page.wait_for_function(f"{last_cell}?.node.querySelector('.widget-stack')", timeout=90_000)
+        page.wait_for_function(f"{last_cell}?.node.querySelector('.widget-toggle-buttons')", timeout=90_000)
         page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(60)")
         notebook.open_tab("Plant a fault")
         notebook.choose("Fault", "spike")
