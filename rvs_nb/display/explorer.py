@@ -60,6 +60,7 @@ def starches_explorer(source: str = SOURCES[0], log_density: LogDensity | None =
     if log_density is not None and not callable(log_density):
         raise ValueError("log_density must be a function of X and classes, not its result.")
     explorer = Explorer(source, None if log_density is None else latest(log_density))
+    explorer.layout.height = HEIGHT
     explorer.fit(progress=False)
     return explorer
 
@@ -79,7 +80,6 @@ class Explorer(Panel):
         self.reminder = widgets.HTML(paragraph("Press Fit to see the results for these settings."))
         self.results = widgets.VBox([self.caption, *tabs_of(self)], layout=FILLING)
         self.children = [*self.settings.rows(), self.message, self.reminder, self.results]
-        self.layout.height = HEIGHT
         self.on_press(self.settings.button, self.fit)
         self.follow([self.settings.options], self.check_upload)
         self.follow(self.settings.menus_and_numbers(), self.hide_outdated)
@@ -96,10 +96,8 @@ class Explorer(Panel):
 
     def check_upload(self) -> str:
         """Read the uploaded file, and say what it holds."""
-        try:
-            return self.settings.choose_upload()
-        finally:
-            self.hide_outdated()
+        self.hide_outdated()
+        return self.settings.choose_upload()
 
     def fit(self, progress: bool = True) -> None:
         """Fit with the current settings, and fill every tab."""
