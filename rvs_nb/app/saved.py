@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'FORMAT_VERSION', 'STEP_KINDS', 'save', 'load', 'StepKind', 'step_class', 'write_step', 'read_step']
 
-# %% ../../nbs/saving/01_model_file.ipynb #edf98b70
+# %% ../../nbs/saving/01_model_file.ipynb #e498a34a
 import hashlib
 import json
 import os
@@ -21,12 +21,12 @@ from sklearn.utils.validation import check_is_fitted
 from ..common.files import write_atomically
 from ..method.base import Estimator
 from ..method.pipelines import SpectralPipeline, as_spectral, named_steps, steps_of
-from ..saving.migrations import from_version_1
+from ..saving.migrations import MIGRATIONS
 from ..saving.schema import KIND_NAMES, decode, encode, read_object, write_object
 
-# %% ../../nbs/saving/01_model_file.ipynb #bc0f0193
+# %% ../../nbs/saving/01_model_file.ipynb #7582f20b
 FORMAT = "rvs_nb model"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def save(fitted: Estimator | Pipeline, file: str | os.PathLike[str]) -> None:
@@ -85,16 +85,16 @@ def load(file: str | os.PathLike[str]) -> Any:
         f"{file} has format version {version}, newer than this release reads ({FORMAT_VERSION}). Upgrade rvs_nb."
     )
 
-# %% ../../nbs/saving/01_model_file.ipynb #45698d5f
+# %% ../../nbs/saving/01_model_file.ipynb #d2f1c8d3
 def _read_document(document: dict[str, Any]) -> Any:
     """The model in the JSON data of a file."""
-    if document["format"] != FORMAT or document["format_version"] not in (1, FORMAT_VERSION):
+    if document["format"] != FORMAT or document["format_version"] not in (*MIGRATIONS, FORMAT_VERSION):
         raise ValueError("The format is unknown.")
     data = document["model"]
     if _checksum(data) != document["sha256"]:
         raise ValueError("The checksum does not match.")
-    if document["format_version"] == 1:
-        data = from_version_1(data)
+    for version in range(document["format_version"], FORMAT_VERSION):
+        data = MIGRATIONS[version](data)
     model = _read_pipeline(data) if data["kind"] == "Pipeline" else read_object(data)
     if not isinstance(steps_of(model)[-1], Estimator):
         raise ValueError("The model does not end in an estimator.")

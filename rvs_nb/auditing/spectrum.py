@@ -68,7 +68,7 @@ def fill_empty_cells(model: SpectrumModel, X: FloatArray) -> FloatArray:
         X[np.ix_(rows, lacking)] = model.mean[lacking] + scores.T @ model.components[:, lacking]
     return X
 
-# %% ../../nbs/auditing/01_spectrum.ipynb #eb1f867d
+# %% ../../nbs/auditing/01_spectrum.ipynb #0f61e546
 def fit_spectrum_model(
     X: FloatArray, codes: IntArray, trimmed: BoolArray, gamma: float, specimens: IntArray | None = None
 ) -> SpectrumModel:
@@ -78,9 +78,10 @@ def fit_spectrum_model(
     good = ~(trimmed | has_jump(X, gamma, floor))
     sketch = robust_sketch(X, good if good.sum() > k else ~trimmed, k)
     folds = consecutive_folds(codes, specimens)
+    n_specimens = len(X) if specimens is None else len(set(specimens))
     for _ in range(2):
         in_model, residuals = held_out(X, codes, folds, good, sketch, k, floor)
-        cell_scales, limits, excess = calibrated_limits(in_model, residuals, gamma, floor)
+        cell_scales, limits, excess = calibrated_limits(in_model, residuals, gamma, floor, n_specimens)
         used, good = good, excess <= 1
         if np.mean(used != good) <= 0.1 and (excess[used] <= 2).all():
             break
@@ -122,9 +123,9 @@ def held_out(
         in_model[out], residuals[out] = principal_model(X, codes, rows, sketch, k, floor).split(X[out])
     return in_model, residuals
 
-# %% ../../nbs/auditing/01_spectrum.ipynb #2d514270
+# %% ../../nbs/auditing/01_spectrum.ipynb #c525ea15
 def calibrated_limits(
-    in_model: FloatArray, residuals: FloatArray, gamma: float, floor: float
+    in_model: FloatArray, residuals: FloatArray, gamma: float, floor: float, n_specimens: int
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The cell scales and limits that the results of `held_out` give, and each spectrum's largest distance / limit."""
     cell_scales = typical_size(sampled(residuals), floor)
@@ -135,7 +136,8 @@ def calibrated_limits(
     limits = np.empty(len(DISTANCES))
     limits[is_tilt] = 4.5 * typical_size(distances[:, is_tilt], 1e3 * floor)
     others = distances[:, ~is_tilt]
-    limits[~is_tilt] = np.maximum(np.minimum(upper_limit(others, gamma), 2 * others.max(axis=0)), 1)
+    extrapolated = upper_limit(others, gamma, n_specimens=n_specimens)
+    limits[~is_tilt] = np.maximum(np.minimum(extrapolated, 2 * others.max(axis=0)), 1)
     return cell_scales, limits, (distances / limits).max(axis=1)
 
 # %% ../../nbs/auditing/01_spectrum.ipynb #1291229f

@@ -14,14 +14,14 @@ from scipy.special import ndtri, stdtrit
 from ..common.arrays import FloatArray
 from .gaussian import Sample
 
-# %% ../../nbs/engine/04_outliers.ipynb #7cfe9f35
-def upper_limit(values: FloatArray, gamma: float, tail: float = 1e-4) -> FloatArray:
+# %% ../../nbs/engine/04_outliers.ipynb #315e5420
+def upper_limit(values: FloatArray, gamma: float, tail: float = 1e-4, n_specimens: int | None = None) -> FloatArray:
     """For each column of positive values, a limit that good observations seldom exceed."""
     logs = np.log(np.maximum(values, 1e-12))
     level = min(max(0.95 - gamma, 0.6), 0.9)
     middle = column_quantile(logs, 0.5)
     spread = (column_quantile(logs, level) - middle) / ndtri(level)  # ndtri is the normal quantile function
-    student_quantile = -stdtrit(max(3, len(values) // 2), tail)
+    student_quantile = -stdtrit(max(3, (n_specimens or len(values)) // 2), tail)
     return np.exp(middle + student_quantile * spread)
 
 # %% ../../nbs/engine/04_outliers.ipynb #7febd9f8

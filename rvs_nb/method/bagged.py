@@ -132,14 +132,15 @@ def score_out_of_bag(bagged: BaggedREDDA, last: Round, training: Training) -> No
     agrees = posterior.argmax(axis=1) == training.codes
     bagged.oob_score_ = float(agrees[judged].mean()) if judged.any() else np.nan
 
-# %% ../../nbs/method/08_bagged.ipynb #40e25cf1
+# %% ../../nbs/method/08_bagged.ipynb #27252f98
 def ensemble_auditor(bagged: BaggedREDDA, last: Round, training: Training) -> Auditor:
     """The limits of the audit."""
     by_size = np.argsort(bagged.members_.sizes, kind="stable")
     typical = bagged.members_.subsets[by_size[bagged.n_members // 2]]
+    subset = typical[typical != UNUSED]
     cutoff = out_of_bag_cutoff(last.out_of_bag, bagged.gamma)
     log_joint, trimmed = bagged._log_joint(training.values), bagged.trimmed_
-    return auditor_for(training, log_joint, trimmed, ~trimmed, typical[typical != UNUSED], cutoff, bagged.gamma)
+    return auditor_for(training, log_joint, trimmed, ~trimmed, subset, lambda _: cutoff, bagged.gamma)
 
 
 def describe_ensemble(bagged: BaggedREDDA) -> list[str]:

@@ -126,18 +126,18 @@ def starts_for(sample: Sample, n_random: int, rng: np.random.Generator, head_sta
     known = head_start.kept[sample.order]
     return known[None] if head_start.is_only_start else starting_sets(sample, n_random, rng, known)
 
-# %% ../../nbs/method/03_redda.ipynb #b7977fe8
+# %% ../../nbs/method/03_redda.ipynb #aeec7a89
 def on_all_columns(
     model: str, X: FloatArray, sample: Sample, kept: BoolArray, sources: IntArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """τ, μ and Σ for every column of `X`, although `sample` lacks its constant and duplicate columns."""
-    priors = np.array([kept[block].sum() for block in sample.blocks]) / kept.sum()
+    priors = sample.sizes / sample.sizes.sum()
     means = np.tile(X[0], (len(priors), 1))
     covariances = np.zeros((len(priors), X.shape[1], X.shape[1]))
     varying = np.flatnonzero(sources >= 0)
     if len(varying):
         in_sample = np.unique(sources[varying], return_inverse=True)[1]
-        _, centred_means, distinct = estimate_classes(model, sample, kept)
+        priors, centred_means, distinct = estimate_classes(model, sample, kept)
         means[:, varying] = (centred_means + sample.centre)[:, in_sample]
         covariances[:, varying[:, None], varying] = distinct[:, in_sample[:, None], in_sample]
     return priors, means, covariances

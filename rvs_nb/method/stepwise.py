@@ -34,11 +34,13 @@ from .selector import Selection, Selector, prepare_search
 
 # %% auto #0
 __all__ = ['STEP_COLUMNS', 'TBICSelector', 'select_stepwise', 'begin_search', 'hurdle_for', 'size_limit',
-           'check_search_arguments', 'log_tables', 'stop_reason']
+           'check_search_arguments', 'log_tables', 'stop_reason', 'warn_of_short_limit']
 
-# %% ../../nbs/method/05_stepwise.ipynb #c9e9854a
+# %% ../../nbs/method/05_stepwise.ipynb #efa09df4
 class TBICSelector(Selector):
     """Robust stepwise variable selection by trimmed BIC, and the classifier on what it selects."""
+
+    stop_reason_: str
 
     def __init__(
         self,
@@ -75,7 +77,11 @@ class TBICSelector(Selector):
     def _search(self, training: Training, check: CrossCheck | None, start: Selection | None) -> Selection:
         return select_stepwise(self, training, check, start)
 
-# %% ../../nbs/method/05_stepwise.ipynb #fd252a8d
+    def _summary(self) -> list[str]:
+        was_cut_short = self.stop_reason_.startswith("The limit")
+        return [*super()._summary(), self.stop_reason_] if was_cut_short else super()._summary()
+
+# %% ../../nbs/method/05_stepwise.ipynb #2d9bc374
 def select_stepwise(
     selector: TBICSelector, training: Training, check: CrossCheck | None, start: Selection | None
 ) -> Selection:
@@ -93,6 +99,8 @@ def select_stepwise(
             f"Nothing was selected, so predictions use the class priors alone. {selector.stop_reason_} "
             "Check the labels, or try preprocessing, another gamma, or hurdle=0."
         )
+    elif selector.max_features is None and len(search.current) == search.limit < len(sample.sizes) - 1:
+        warn_of_short_limit(search.limit, len(sample.sizes))
     suspects = ~unsuspected(sample)
     return Selection(search.current, sample.unsorted(search.kept), sample.unsorted(suspects), selector.model)
 
@@ -122,13 +130,15 @@ def hurdle_for(selector: TBICSelector, sample: Sample, check: CrossCheck | None)
     level = 0.001 if check else 0.01
     return lambda k: noise_hurdle(k, len(sample.columns), len(sample.sizes), n_kept, selector.gamma, level)
 
-# %% ../../nbs/method/05_stepwise.ipynb #badf15ec
+# %% ../../nbs/method/05_stepwise.ipynb #345b5951
 def size_limit(model: ModelArgument, max_features: int | None, sizes: IntArray, n_kept: int) -> int:
     """The most variables that a search may hold."""
     if max_features is not None:
         return max_features
     if is_auto(model):
-        return int(np.clip((n_kept - len(sizes)) // 5, 3, 20))
+        freedom = n_kept - len(sizes)
+        for_the_classes = min(len(sizes) - 1, 2 * freedom // 3)
+        return int(max(np.clip(freedom // 5, 3, 20), for_the_classes))
     return n_kept
 
 # %% ../../nbs/method/05_stepwise.ipynb #e8451445
@@ -170,7 +180,7 @@ def _describe(entry: LogEntry, names: list[Any]) -> list[Any]:
     subset = tuple(names[j] for j in entry.subset)
     return [entry.action, names[move.candidate], replaced, model, difference, entry.decision, subset]
 
-# %% ../../nbs/method/05_stepwise.ipynb #f5599e68
+# %% ../../nbs/method/05_stepwise.ipynb #c4457359
 def stop_reason(search: Search, swap: bool) -> str:
     """Why a finished search stopped, in words."""
     if not search.current:
@@ -183,7 +193,15 @@ def stop_reason(search: Search, swap: bool) -> str:
         return f"No addition or removal leads to a new, better set, and all {swaps_made(search)} swaps are spent."
     return f"No {'addition, removal or swap' if swap else 'addition or removal'} leads to a new, better set."
 
-# %% ../../nbs/method/05_stepwise.ipynb #f9dd2e69
+
+def warn_of_short_limit(limit: int, n_classes: int) -> None:
+    """Warn that the rows were too few for the variables that so many classes may need."""
+    warn(
+        f"The search stopped at its limit of {limit} variables, which is all that so few rows support, but {n_classes} "
+        f"classes can need {n_classes - 1}. Validate the model. If it is poor, add rows, or merge or drop classes."
+    )
+
+# %% ../../nbs/method/05_stepwise.ipynb #95f8ca04
 TBICSelector.__doc__ = f"""{TBICSelector.__doc__}
 
     Parameters
@@ -196,7 +214,7 @@ TBICSelector.__doc__ = f"""{TBICSelector.__doc__}
         When no addition or removal helps, try a swap and then a look-ahead. The paper does not.
     max_features : int or None
         The most variables to hold. With None, model="auto" allows one for every five kept observations, up to 20,
-        and other models have no limit.
+        or more if there are many classes. Other models have no limit.
     look_ahead : int
         When no single addition helps, try adding up to this many further variables with it. The paper's search has 0.
     hurdle : float or "auto"

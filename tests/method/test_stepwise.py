@@ -112,3 +112,32 @@ def test_reweighting_drops_wrong_labels_that_a_wide_class_hides():
     assert (plain.trusted_ == ~plain.trimmed_).all() and plain.trusted_[:16].all()
     assert not reweighted.trusted_[:16].any() and (reweighted.trimmed_ == plain.trimmed_).all()
     assert not TBICSelector().fit(X, y).classifier_.trusted_[:16].any()
+
+
+@pytest.mark.parametrize("sizes", [[18, 24], [24, 18], [10, 12, 20]])
+@pytest.mark.parametrize("selector", [TBICSelector(0.25), TBICSelector(0.25, safeguards=False, reweight=False)])
+def test_with_nothing_selected_the_probabilities_are_the_shares_of_the_classes(selector, sizes):
+    X, y = np.random.default_rng(0).normal(size=(42, 200)), np.repeat(np.arange(len(sizes)), sizes)
+    with pytest.warns(UserWarning, match="Nothing was selected"):
+        selector.fit(X, y)
+    assert np.allclose(selector.predict_proba(X), np.divide(sizes, 42))
+    assert selector.trimmed_.sum() == 10 and np.allclose(
+        np.bincount(y, selector.trimmed_), np.divide(sizes, 4.2), atol=1
+    )
+
+
+def a_variable_for_each_class(n_classes, n_each, seed):
+    y = np.repeat(np.arange(n_classes), n_each)
+    return np.random.default_rng(seed).normal(size=(len(y), 50)) + 30 * np.eye(50)[y], y
+
+
+@pytest.mark.parametrize(("n_classes", "n_each"), [(20, 3), (25, 6)])
+def test_the_limit_leaves_room_for_many_classes(n_classes, n_each):
+    fitted = TBICSelector().fit(*a_variable_for_each_class(n_classes, n_each, seed=0))
+    assert fitted.score(*a_variable_for_each_class(n_classes, 20, seed=1)) > 0.95
+
+
+def test_a_limit_that_is_reached_is_reported():
+    with pytest.warns(UserWarning, match="stopped at its limit of 12 variables.*20 classes can need 19"):
+        fitted = TBICSelector().fit(*a_variable_for_each_class(20, 2, seed=0))
+    assert "The limit of 12 variables was reached" in fitted.summary()

@@ -73,10 +73,17 @@ def test_the_saved_models_of_the_releases_are_untouched(root, file):
     assert hashlib.sha256(content).hexdigest() == RELEASED["saved"][file]
 
 
+def is_part_of(old, new):
+    """Whether the new JSON data hold all that the old did. A later format may add keys."""
+    if isinstance(old, dict):
+        return all(key in new and is_part_of(value, new[key]) for key, value in old.items())
+    return old == new
+
+
 @pytest.mark.parametrize("name", ["redda", "tbic", "ml_subset", "bagged", "pipeline"])
 def test_a_model_of_format_2_opens_whole(root, name, tmp_path):
     """Saving it again gives back every setting and every field."""
     original = root / "tests" / "saved_v2" / f"{name}.json"
     save(load(original), tmp_path / "again.json")
     before, after = (json.loads(file.read_text("utf-8")) for file in (original, tmp_path / "again.json"))
-    assert before["model"].items() <= after["model"].items()
+    assert is_part_of(before["model"], after["model"])

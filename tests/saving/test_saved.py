@@ -168,8 +168,8 @@ def test_damaged_and_newer_files(fitted, tmp_path):
         file.write_bytes(content)
         with pytest.raises(ValueError, match="damaged"):
             load(file)
-    file.write_text(json.dumps(json.loads(text) | {"format_version": 3}))
-    with pytest.raises(ValueError, match="version 3.*Upgrade"):
+    file.write_text(json.dumps(json.loads(text) | {"format_version": 99}))
+    with pytest.raises(ValueError, match="version 99.*Upgrade"):
         load(file)
     file.write_text(json.dumps(json.loads(text), indent=1))
     assert load(file).tbic_ == fitted.tbic_
