@@ -26,7 +26,7 @@ from ..common.parallel import in_parallel
 from ..common.user_warnings import collected_warnings, listed, warn
 from ..ensemble.members import UNUSED
 from ..method.bagged import BaggedREDDA
-from ..method.input import check_groups, check_labels, check_table, encode_classes, validation_folds
+from ..method.input import check_groups, check_labels, check_seed, check_table, encode_classes, validation_folds
 from ..method.pipelines import SpectralPipeline, checked_steps, named_steps, steps_of, traced_columns
 
 # %% ../../nbs/checking/01_validation.ipynb #888bf4fb
@@ -83,6 +83,7 @@ def validate(
     [True, False]
     """
     checked_steps(estimator)
+    check_seed(random_state)
     samples = checked_samples(X, y, groups)
     folds = validation_folds(samples.values, samples.labels, samples.specimens, cv, np.random.default_rng(random_state))
     if groups is None:

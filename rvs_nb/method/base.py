@@ -30,7 +30,7 @@ from rvs_nb.auditing.auditor import (
 )
 from ..auditing.conformity import UNDECLARED
 from ..common.arrays import BoolArray, FloatArray, IntArray
-from ..common.parallel import numerics
+from ..common.parallel import check_n_jobs, numerics
 from ..common.user_warnings import listed, warn
 from ..engine.covariance import is_auto
 from ..ensemble.calibration import probabilities
@@ -41,6 +41,7 @@ from rvs_nb.method.input import (
     check_alpha,
     check_choice,
     check_gamma,
+    check_seed,
     check_table,
     check_training,
     check_unit,
@@ -50,9 +51,9 @@ from rvs_nb.method.input import (
 )
 
 # %% auto #0
-__all__ = ['NamedColumns', 'match_to_fit', 'check_absent', 'classifiable_values', 'lacking', 'Summarised', 'fitting', 'Estimator',
-           'safeguards_are_on', 'follows_paper', 'resolve_switch', 'warn_of_thin_classes', 'record_of', 'Audited',
-           'auditor_for', 'has_all_needed', 'audit_rows']
+__all__ = ['NamedColumns', 'match_to_fit', 'check_absent', 'classifiable_values', 'lacking', 'Summarised', 'fitting',
+           'check_shared_arguments', 'Estimator', 'safeguards_are_on', 'follows_paper', 'resolve_switch',
+           'warn_of_thin_classes', 'record_of', 'Audited', 'auditor_for', 'has_all_needed', 'audit_rows']
 
 # %% ../../nbs/method/02_base.ipynb #587b8623
 class NamedColumns(BaseEstimator):
@@ -152,7 +153,7 @@ class Summarised(NamedColumns):
 @contextmanager
 def fitting(estimator: Estimator, X: Any, y: Any, groups: Any) -> Iterator[Training]:
     """The frame around a fit. It gives the checked training data, and undoes the fit if that fails."""
-    check_gamma(estimator.gamma)
+    check_shared_arguments(estimator)
     X = as_pandas(X)
     training = check_training(X, y, groups, by_content=safeguards_are_on(estimator))
     estimator._check_arguments(training)
@@ -165,6 +166,15 @@ def fitting(estimator: Estimator, X: Any, y: Any, groups: Any) -> Iterator[Train
     except BaseException:
         estimator.__dict__ = before
         raise
+
+
+def check_shared_arguments(estimator: Any) -> None:
+    """Check those arguments that several estimators have."""
+    check_gamma(estimator.gamma)
+    check_seed(estimator.random_state)
+    check_n_jobs(getattr(estimator, "n_jobs", None))
+    for name in ("reweight", "screening", "swap"):
+        check_choice(name, getattr(estimator, name, True), (True, False))
 
 # %% ../../nbs/method/02_base.ipynb #808cb164
 class Estimator(ClassifierMixin, Summarised):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numbers
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -30,7 +31,8 @@ from ..ensemble.subsamples import assign_folds
 __all__ = ['MOST_CLASSES', 'ABSENT', 'check_training', 'Training', 'check_table', 'as_pandas', 'usable_columns', 'column_sources',
            'check_labels', 'encode_classes', 'check_groups', 'content_order', 'validation_folds', 'Matched',
            'match_table', 'match_columns', 'stated_unit', 'check_unit', 'even_axis', 'on_axis', 'declared_classes',
-           'check_gamma', 'check_alpha', 'check_count', 'check_choice', 'check_model']
+           'check_gamma', 'check_alpha', 'is_number', 'check_count', 'check_choice', 'check_seed', 'checked_list',
+           'check_model']
 
 # %% ../../nbs/method/01_input.ipynb #e12fc83a
 def check_training(X: Any, y: Any, groups: Any, by_content: bool) -> Training:
@@ -393,14 +395,19 @@ def _position_of(label: Any, exact: dict[Any, int], folded: list[str]) -> int:
 # %% ../../nbs/method/01_input.ipynb #46f95ca7
 def check_gamma(gamma: Any) -> None:
     """Raise a ValueError unless γ is a number in [0, 0.5)."""
-    if not (isinstance(gamma, numbers.Real) and 0 <= float(gamma) < 0.5):
+    if not (is_number(gamma) and 0 <= float(gamma) < 0.5):
         raise ValueError(f"gamma must be a share in [0, 0.5), not {gamma!r}. To trim 5% of the rows, use gamma=0.05.")
 
 
 def check_alpha(alpha: Any) -> None:
     """Raise a ValueError unless α is a number between 0 and 1."""
-    if not (isinstance(alpha, numbers.Real) and 0 < float(alpha) < 1):
+    if not (is_number(alpha) and 0 < float(alpha) < 1):
         raise ValueError(f"alpha must be a share between 0 and 1, not {alpha!r}. For 5% false alarms, use alpha=0.05.")
+
+
+def is_number(value: Any) -> bool:
+    """Whether the value is a real number, and not a truth value."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def check_count(name: str, value: Any, least: int = 1) -> None:
@@ -413,6 +420,25 @@ def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
     """Raise a ValueError unless the argument is one of `choices`."""
     if value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+# %% ../../nbs/method/01_input.ipynb #4eb81aa5
+def check_seed(random_state: Any) -> None:
+    """Raise a ValueError unless NumPy can make a generator from it."""
+    try:
+        np.random.default_rng(random_state)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"random_state must be a whole number of at least 0, a NumPy Generator or None, not {random_state!r}."
+        ) from None
+
+
+def checked_list(name: str, values: Any, example: str) -> list[Any]:
+    """The values of an argument that lists some numbers."""
+    is_list = isinstance(values, Iterable) and not isinstance(values, str) and getattr(values, "ndim", 1) == 1
+    given = list(values) if is_list else []
+    if not given or not all(is_number(value) for value in given):
+        raise ValueError(f"{name} must be a list of numbers that is not empty, such as {example}, not {values!r}.")
+    return given
 
 # %% ../../nbs/method/01_input.ipynb #ff434d76
 def check_model(model: ModelArgument, n_columns: int) -> None:

@@ -18,13 +18,21 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 from ..common.arrays import IntArray
-from ..common.parallel import counted, in_parallel, progress_bar
+from ..common.parallel import check_n_jobs, counted, in_parallel, progress_bar
 from ..common.user_warnings import collected_warnings
 from ..engine.covariance import offered_models, rows_needed
 from ..ensemble.cross_check import CrossCheck
 from .base import fitting
-from .distances import hamming, levenshtein
-from .input import check_gamma, check_groups, check_labels, check_model, check_table, encode_classes
+from .distances import check_tolerance, hamming, levenshtein
+from rvs_nb.method.input import (
+    check_gamma,
+    check_groups,
+    check_labels,
+    check_model,
+    check_table,
+    checked_list,
+    encode_classes,
+)
 from .selector import Selection, Selector, cross_check_labels, fit_selector
 
 # %% auto #0
@@ -52,6 +60,7 @@ def monitor_gamma(
     table = pd.DataFrame(*check_table(X))
     y = check_labels(y, table.index)
     check_groups(groups, table.index)
+    check_tolerance(tolerance)
     levels = _checked_levels(selector, gammas, np.bincount(encode_classes(y)[1]), table.shape[1])
     results = fit_levels(Problem(selector, table, y, groups), levels, n_jobs or selector.n_jobs)
     fitted = [level for level in results if level.fitted is not None]
@@ -97,9 +106,7 @@ def _checked_levels(selector: Selector, gammas: Iterable[float] | None, sizes: I
             f"monitor_gamma needs a TBICSelector or an MLSubsetSelector, not {type(selector).__name__}.{advice}"
         )
     check_model(selector.model, n_columns)
-    levels = default_gammas(selector, sizes) if gammas is None else list(gammas)
-    if not levels:
-        raise ValueError("gammas is empty. Give some trimming levels, or None for the default ones.")
+    levels = default_gammas(selector, sizes) if gammas is None else checked_list("gammas", gammas, "[0.1, 0.05, 0]")
     for gamma in levels:
         check_gamma(gamma)
     return sorted(set(levels), reverse=True)
@@ -110,6 +117,7 @@ LONGEST_RUN, WIDEST_GAP = 13, 0.03
 
 def fit_levels(problem: Problem, levels: list[float], n_jobs: int | None) -> list[Level]:
     """Fit all the levels, with the runs in parallel."""
+    check_n_jobs(n_jobs)
     runs = split_into_runs(levels, LONGEST_RUN if problem.selector.screening else 1)
     results: Iterable[Level]
     if len(runs) == 1:

@@ -27,7 +27,7 @@ from ..engine.trimming import count_trimmed, safeguarded
 from ..ensemble.calibration import calibrate_on
 from ..ensemble.subsamples import N_FOLDS, draw_bags
 from .base import Estimator, fitting, safeguards_are_on, warn_of_thin_classes
-from .input import Training, check_count, check_model, column_sources
+from .input import Training, check_choice, check_count, check_model, column_sources
 
 # %% auto #0
 __all__ = ['REDDA', 'fit_classifier', 'record_trimmed_fit', 'HeadStart', 'starts_for', 'on_all_columns',
@@ -60,6 +60,7 @@ class REDDA(Estimator):
     def _check_arguments(self, training: Training) -> None:
         check_model(self.model, len(training.columns))
         check_count("n_init", self.n_init)
+        check_choice("calibrate", self.calibrate, (True, False))
 
     def _needed(self) -> IntArray:
         return self.used_

@@ -29,7 +29,7 @@ from rvs_nb.engine.search import (
 )
 from ..engine.trimming import count_trimmed, draw_start_keys
 from ..ensemble.cross_check import CrossCheck
-from .input import Training, check_count
+from .input import Training, check_count, is_number
 from .selector import Selection, Selector, prepare_search
 
 # %% auto #0
@@ -148,7 +148,7 @@ def check_search_arguments(selector: TBICSelector, sizes: IntArray) -> None:
     n_kept = sizes.sum() - count_trimmed(sizes.sum(), selector.gamma)
     if not any(can_fit(model, 1, sizes, n_kept) for model in offered_models(selector.model, 1, sizes)):
         raise ValueError(f"{n_kept} kept rows are too few for {len(sizes)} classes. Lower gamma, or add rows.")
-    if selector.hurdle != "auto" and (isinstance(selector.hurdle, str) or not selector.hurdle >= 0):
+    if selector.hurdle != "auto" and not (is_number(selector.hurdle) and float(selector.hurdle) >= 0):
         raise ValueError(f"hurdle must be 'auto' or a number of at least 0, not {selector.hurdle!r}.")
     if selector.max_features is not None:
         check_count("max_features", selector.max_features)

@@ -17,7 +17,7 @@ from sklearn.base import clone
 
 from ..common.arrays import IntArray
 from ..common.parallel import in_parallel
-from .input import check_count, check_groups, check_labels, check_table, validation_folds
+from .input import check_count, check_groups, check_labels, check_table, checked_list, validation_folds
 from .ml_subset import MLSubsetSelector
 
 # %% auto #0
@@ -34,9 +34,9 @@ def sweep_sizes(
     n_jobs: int | None = None,
 ) -> SizeSweep:
     """Fit the selector at each subset size, and cross-validate it."""
-    sizes = sorted(set(sizes))
-    if not isinstance(selector, MLSubsetSelector) or not sizes:
-        raise ValueError("sweep_sizes needs an MLSubsetSelector and at least one size, such as sizes=range(1, 10).")
+    if not isinstance(selector, MLSubsetSelector):
+        raise ValueError(f"sweep_sizes needs an MLSubsetSelector, not {type(selector).__name__}.")
+    sizes = sorted(set(checked_list("sizes", sizes, "range(1, 10)")))
     table = pd.DataFrame(*check_table(X))
     y, specimens = check_labels(y, table.index), check_groups(groups, table.index)
     folds = validation_folds(table.to_numpy(), y, specimens, cv, np.random.default_rng(0))
