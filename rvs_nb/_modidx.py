@@ -1575,6 +1575,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'rvs_nb/method/pipelines.py'),
                                          'rvs_nb.method.pipelines.preprocess_new': ( 'method/pipelines.html#preprocess_new',
                                                                                      'rvs_nb/method/pipelines.py'),
+                                         'rvs_nb.method.pipelines.raw_columns_needed': ( 'method/pipelines.html#raw_columns_needed',
+                                                                                         'rvs_nb/method/pipelines.py'),
                                          'rvs_nb.method.pipelines.steps_of': ( 'method/pipelines.html#steps_of',
                                                                                'rvs_nb/method/pipelines.py'),
                                          'rvs_nb.method.pipelines.surviving_columns': ( 'method/pipelines.html#surviving_columns',

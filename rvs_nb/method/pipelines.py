@@ -22,7 +22,7 @@ from .input import as_pandas, check_labels, check_table, check_unit, match_table
 
 # %% auto #0
 __all__ = ['POINTWISE', 'SpectralPipeline', 'steps_of', 'checked_steps', 'fit_steps', 'surviving_columns', 'traced_columns',
-           'preprocess_new', 'apply_step', 'empty_after', 'as_spectral', 'named_steps']
+           'preprocess_new', 'apply_step', 'empty_after', 'raw_columns_needed', 'as_spectral', 'named_steps']
 
 # %% ../../nbs/method/11_pipelines.ipynb #8f49715c
 class SpectralPipeline(Pipeline):
@@ -186,6 +186,21 @@ def empty_after(step: Any, empty: BoolArray, n_out: int) -> BoolArray:
         return np.repeat(empty.any(axis=1, keepdims=True), n_out, axis=1)
     most_bridged = max(1, empty.shape[1] // 100)
     return empty | (empty.sum(axis=1, keepdims=True) > most_bridged)
+
+# %% ../../nbs/method/11_pipelines.ipynb #44ce4128
+def raw_columns_needed(pipeline: Any) -> BoolArray:
+    """For each raw column, whether the predictions of a fitted pipeline or estimator depend on it."""
+    *steps, last = checked_steps(pipeline)
+    needed = np.isin(np.arange(last.n_features_in_), last._needed())
+    for step in reversed(steps):
+        columns = np.arange(step.n_features_in_)
+        if hasattr(step, "get_support"):
+            needed = np.isin(columns, columns[step.get_support()][needed])
+        elif hasattr(step, "window_length_"):
+            needed = maximum_filter1d(needed, step.window_length_)
+        elif type(step).__name__ not in POINTWISE:
+            needed = np.full(len(columns), needed.any())
+    return needed
 
 # %% ../../nbs/method/11_pipelines.ipynb #3c4e6708
 def as_spectral(fitted: Any) -> SpectralPipeline:
