@@ -48,17 +48,16 @@ def fit_auditor(
 ) -> Auditor:
     """The auditor of a classifier on the `subset`, which trimmed, trusted and predicted its training rows so."""
     spectrum = fit_spectrum_model(X, codes, trimmed, gamma, specimens)
-    has_fault = (spectrum.excess(X)[0] > 1).any(axis=1)
-    trusted = trusted & ~has_fault
-    held_out = hold_out_each_row(X, codes, specimens, trusted, subset)
+    excess = spectrum.excess(X)[0].max(axis=1)  # as a multiple of the limit
+    held_out = hold_out_each_row(X, codes, specimens, trusted & (excess <= 1), subset)
 
     on_selected = held_out.distances[:, :, 0] * len(subset)  # squared Mahalanobis distances
     from_own_class = on_selected[np.arange(len(X)), codes]
     limit = float(upper_limit(from_own_class[held_out.typical], gamma, tail=1e-3))
-    is_outlier = has_fault | (on_selected.min(axis=1) > limit)
+    is_clear_outlier = (excess > 2) | (np.sqrt(on_selected.min(axis=1) / limit) > 2)
 
     believed = np.where(held_out.typical, codes, predicted)
-    conformity = fit_conformity_test(X, held_out, specimens, believed, is_outlier, gamma)
+    conformity = fit_conformity_test(X, held_out, specimens, believed, is_clear_outlier, gamma)
     return Auditor(cutoff_for(limit), spectrum, conformity)
 
 # %% ../../nbs/auditing/03_auditor.ipynb #363b853a
