@@ -27,6 +27,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                 'rvs_nb.app.cli.spelt_out': ('app/cli.html#spelt_out', 'rvs_nb/app/cli.py')},
             'rvs_nb.app.commands': { 'rvs_nb.app.commands.TrainingFile': ('app/commands.html#trainingfile', 'rvs_nb/app/commands.py'),
                                      'rvs_nb.app.commands._groups': ('app/commands.html#_groups', 'rvs_nb/app/commands.py'),
+                                     'rvs_nb.app.commands._numbered_as_in_file': ( 'app/commands.html#_numbered_as_in_file',
+                                                                                   'rvs_nb/app/commands.py'),
                                      'rvs_nb.app.commands._preprocessing': ('app/commands.html#_preprocessing', 'rvs_nb/app/commands.py'),
                                      'rvs_nb.app.commands._read_training_file': ( 'app/commands.html#_read_training_file',
                                                                                   'rvs_nb/app/commands.py'),

@@ -132,7 +132,17 @@ def read_input(options: Namespace, **settings: Any) -> Table:
     flags = {name: getattr(options, name) for name in READING_OPTIONS}
     data = read_table(options.file, verbose=False, **(flags | settings))
     print(data.description, file=sys.stderr)
-    return data
+    return _numbered_as_in_file(data)
+
+# %% ../../nbs/app/02_commands.ipynb #d7b7d6fa
+def _numbered_as_in_file(data: Table) -> Table:
+    has_names = not isinstance(sample_names(data.X.index, data.meta), pd.RangeIndex)
+    if has_names:
+        return data
+    numbers = pd.RangeIndex(1, len(data.X) + 1, name="spectrum") if data.numbers is None else data.numbers
+    index = pd.Index(numbers.to_numpy(), name=f"{numbers.name} of the file")
+    y = None if data.y is None else data.y.set_axis(index)
+    return replace(data, X=data.X.set_axis(index), y=y, meta=data.meta.set_axis(index))
 
 # %% ../../nbs/app/02_commands.ipynb #9595fc56
 def _read_with_groups_aside(options: Namespace) -> Table:

@@ -63,6 +63,8 @@ class Table:
         The spectral axis, if the names of the variables spell one.
     description : str
         What was understood, in one line.
+    numbers : Index or None
+        The number of each sample's row or column in the file, from 1, if the file is a table.
     """
 
     X: pd.DataFrame
@@ -70,6 +72,7 @@ class Table:
     meta: pd.DataFrame
     axis: FloatArray | None
     description: str
+    numbers: pd.Index | None = None
 
     def __repr__(self) -> str:
         return self.description
@@ -148,6 +151,7 @@ read_table.__doc__ = f"""{read_table.__doc__}
         - `meta`: DataFrame of the identifiers and the other columns that were set aside, as text
         - `axis`: the spectral axis, if the names of the variables spell one, or None
         - `description`: what was understood, in one line
+        - `numbers`: the number of each sample's row or column in the file, from 1, or None if the file is no table
 
     Raises
     ------
@@ -246,7 +250,7 @@ def _assemble(
     axis = spectral_axis(parts.names)
     X = pd.DataFrame(parts.values, index=meta.index, columns=parts.names, copy=False)
     X.attrs["unit"] = None if axis is None else parts.unit
-    return Table(X, y, meta, axis, _describe(parts, axis, y, meta))
+    return Table(X, y, meta, axis, _describe(parts, axis, y, meta), parts.numbers)
 
 # %% ../../nbs/data/08_tables.ipynb #089299f4
 def _meta(fields: Sequence[Field], n_samples: int, claimed: Collection[str]) -> pd.DataFrame:

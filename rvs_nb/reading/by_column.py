@@ -73,6 +73,7 @@ def parts_by_column(grid: Grid, head: Head, settings: Settings) -> Parts:
 
     rows |= {head.numbers[i]: head.rows[i] for i in range(top) if channel.row not in (i, NO_ROW)}
     parts.fields = _fields(rows, axis_of)
+    parts.numbers = pd.Index([k + 1 for k in axis_of], name="column")
     parts.unit = stated_axis_unit(parts.names, names[:top], head.titles)
     parts.quantity = quantity_of(channel.name) or quantity_in_titles(head.lines_above(top))
     parts.notes = _notes(parts.notes, has_own_axes, names[:top] if side > 0 else [], channel.name)

@@ -140,7 +140,7 @@ def _parts_under_header(grid: Grid, head: Head, top: int, settings: Settings) ->
     unit = stated_axis_unit(variables, [name for name in headings if name not in coordinates], head.titles)
     notes = [f"a sample a row, header on line {header_line}"]
     notes += [f"line {number} skipped" for number in head.numbers[top + 1 : start]]
-    return _without_copies_of_axis(Parts(values, variables, fields, unit, notes))
+    return _without_copies_of_axis(Parts(values, variables, fields, unit, notes, numbers=block.index.rename("row")))
 
 
 def column_field(block: pd.DataFrame, j: int, name: str) -> Field:
@@ -188,7 +188,10 @@ def _without_copies_of_axis(parts: Parts) -> Parts:
         raise ValueError("Every row repeats the axis, so there is no sample. Check the file.")
     warn(f"Left out {counted_noun(is_copy.sum(), 'row')} with the same numbers as the axis.")
     kept = np.flatnonzero(~is_copy).tolist()
-    return replace(parts, values=parts.values[kept], fields=[field.take(kept) for field in parts.fields])
+    numbers = None if parts.numbers is None else parts.numbers[kept]
+    return replace(
+        parts, values=parts.values[kept], fields=[field.take(kept) for field in parts.fields], numbers=numbers
+    )
 
 # %% ../../nbs/reading/08_by_row.ipynb #25c511eb
 def _check_has_variables(columns: Sequence[int]) -> None:
@@ -273,7 +276,7 @@ def _parts_without_header(grid: Grid, head: Head, settings: Settings) -> Parts:
     fields = [_numbered_field(block, j, decimal) for j in text if any(block[j])]
     values = block_values(block[columns], [str(j + 1) for j in columns], decimal, settings)
     names = [f"x{j + 1}" for j in range(len(columns))]
-    return Parts(values, names, fields, notes=["a sample a row, no header"])
+    return Parts(values, names, fields, notes=["a sample a row, no header"], numbers=block.index.rename("row"))
 
 
 def _describing_columns(head: Head, width: int, decimal: str, claimed: Collection[str]) -> list[int]:

@@ -76,6 +76,7 @@ class Parts:
     unit: str | None = None  # of the axis
     notes: list[str] = field(default_factory=list)
     quantity: str | None = None  # what the values measure, such as absorbance
+    numbers: pd.Index | None = None  # of the samples' rows or columns in the file, and named "row" or "column"
 
 
 BY_COLUMN = "a sample a column"
