@@ -8,7 +8,7 @@ __all__ = ['validate', 'validate_if_possible', 'Samples', 'checked_samples', 'Fo
 
 # %% ../../nbs/checking/01_validation.ipynb #11dc35ed
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -23,7 +23,7 @@ from .scores import balancing_weights, class_table, confusion_table, share_and_i
 from .stability import STABLE, band_table, stretches
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import in_parallel
-from ..common.user_warnings import collected_warnings, listed, warn
+from ..common.user_warnings import collected_warnings, listed, noted_warnings, warn
 from ..ensemble.members import UNUSED
 from ..method.bagged import BaggedREDDA
 from ..method.input import check_groups, check_labels, check_seed, check_table, encode_classes, validation_folds
@@ -71,6 +71,7 @@ def validate(
         - `frequencies`: Series with the share of the selections that chose each column of X
         - `bands`: DataFrame of neighbouring columns: centre, first, last, frequency, and whether that makes it stable
         - `band_frequencies`: for each column of X, the frequency of its band
+        - `n_specimens`, `warnings`: how many specimens were shared among the folds, and the warnings that were given
         - `is_stable(variables)`: whether the band of each of these columns is stable
 
     Examples
@@ -84,12 +85,14 @@ def validate(
     """
     checked_steps(estimator)
     check_seed(random_state)
-    samples = checked_samples(X, y, groups)
-    folds = validation_folds(samples.values, samples.labels, samples.specimens, cv, np.random.default_rng(random_state))
-    if groups is None:
-        warn_of_replicates(samples)
-    results = fit_folds(estimator, samples, [folds == fold for fold in range(cv)], n_jobs, progress)
-    return score_folds(results, folds, samples)
+    rng = np.random.default_rng(random_state)
+    with noted_warnings() as notes:
+        samples = checked_samples(X, y, groups)
+        folds = validation_folds(samples.values, samples.labels, samples.specimens, cv, rng)
+        if groups is None:
+            warn_of_replicates(samples)
+        results = fit_folds(estimator, samples, [folds == fold for fold in range(cv)], n_jobs, progress)
+    return replace(score_folds(results, folds, samples), warnings=tuple(notes))
 
 # %% ../../nbs/checking/01_validation.ipynb #63934dfd
 def validate_if_possible(estimator: Any, X: Any, y: Any, groups: Any, **settings: Any) -> "Validation | None":
@@ -213,6 +216,7 @@ def score_folds(results: list[FoldResult], folds: IntArray, samples: Samples) ->
         frequencies=pd.Series(frequencies, samples.columns, name="frequency"),
         bands=bands,
         band_frequencies=band_frequencies,
+        n_specimens=len(np.unique(samples.specimens)),
     )
 
 # %% ../../nbs/checking/01_validation.ipynb #c01ed7f7
@@ -230,6 +234,8 @@ class Validation:
     frequencies: pd.Series
     bands: pd.DataFrame
     band_frequencies: pd.Series
+    n_specimens: int | None = None
+    warnings: tuple[str, ...] = ()
 
     def is_stable(self, variables: Any) -> pd.Series:
         """For each of these columns of the table, whether it lies in a stable band."""

@@ -31,7 +31,7 @@ from rvs_nb.auditing.auditor import (
 from ..auditing.conformity import UNDECLARED
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import check_n_jobs, numerics
-from ..common.user_warnings import listed, warn
+from ..common.user_warnings import listed, noted_warnings, warn
 from ..engine.covariance import is_auto
 from ..ensemble.calibration import probabilities
 from rvs_nb.method.input import (
@@ -53,7 +53,7 @@ from rvs_nb.method.input import (
 # %% auto #0
 __all__ = ['NamedColumns', 'match_to_fit', 'check_absent', 'classifiable_values', 'lacking', 'Summarised', 'fitting',
            'check_shared_arguments', 'Estimator', 'safeguards_are_on', 'follows_paper', 'resolve_switch',
-           'warn_of_thin_classes', 'record_of', 'Audited', 'auditor_for', 'has_all_needed', 'audit_rows']
+           'warn_of_thin_classes', 'record_of', 'grouping_of', 'Audited', 'auditor_for', 'has_all_needed', 'audit_rows']
 
 # %% ../../nbs/method/02_base.ipynb #587b8623
 class NamedColumns(BaseEstimator):
@@ -155,14 +155,16 @@ def fitting(estimator: Estimator, X: Any, y: Any, groups: Any) -> Iterator[Train
     """The frame around a fit. It gives the checked training data, and undoes the fit if that fails."""
     check_shared_arguments(estimator)
     X = as_pandas(X)
-    training = check_training(X, y, groups, by_content=safeguards_are_on(estimator))
-    estimator._check_arguments(training)
+    with noted_warnings() as of_input:
+        training = check_training(X, y, groups, by_content=safeguards_are_on(estimator))
+        estimator._check_arguments(training)
     before = dict(vars(estimator))
     try:
         estimator._remember(training.index, training.columns, training.classes)
         estimator.record_ = record_of(training.values, training.columns, training.labels, stated_unit(X))
-        with numerics():
+        with numerics(), noted_warnings() as of_fit:
             yield training
+        estimator.record_.update(grouping_of(groups, training.specimens), warnings=of_input + of_fit)
     except BaseException:
         estimator.__dict__ = before
         raise
@@ -248,6 +250,12 @@ def record_of(values: FloatArray, columns: pd.Index, labels: Any, unit: str | No
         "data_sha256": digest.hexdigest(),
         "axis_unit": unit,
     }
+
+
+def grouping_of(groups: Any, specimens: IntArray) -> dict[str, Any]:
+    """How many specimens the rows stand for, and the name of the column that says so, if it has one."""
+    name = getattr(groups, "name", None)
+    return {"n_specimens": len(np.unique(specimens)), "grouped_by": None if name is None else str(name)}
 
 # %% ../../nbs/method/02_base.ipynb #f53b3c30
 class Audited(Estimator):
