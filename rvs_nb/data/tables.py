@@ -65,6 +65,8 @@ class Table:
         What was understood, in one line.
     numbers : Index or None
         The number of each sample's row or column in the file, from 1, if the file is a table.
+    unread : dict or None
+        With `allow_bad_files`, the position of each empty row that stands for a bad file, and what is wrong with it.
     """
 
     X: pd.DataFrame
@@ -73,6 +75,7 @@ class Table:
     axis: FloatArray | None
     description: str
     numbers: pd.Index | None = None
+    unread: dict[int, str] | None = None
 
     def __repr__(self) -> str:
         return self.description
@@ -95,12 +98,24 @@ def read_table(
     labels: Any = None,
     channel: str | None = None,
     progress: bool | str = "auto",
+    allow_bad_files: bool = False,
 ) -> Table:
     """Read samples from a table, an instrument's file, or a folder or zip archive of such files."""
     _check_arguments(samples, decimal, label, labels)
     identifiers = _identifier_keys(meta, identifier)
     claimed = identifiers if label is None or label is False else [*identifiers, key(label)]
-    settings = Settings(samples, header, frozenset(claimed), sep, decimal, encoding, sheet, channel, allow_empty)
+    settings = Settings(
+        samples,
+        header,
+        frozenset(claimed),
+        sep,
+        decimal,
+        encoding,
+        sheet,
+        channel,
+        allow_empty,
+        allow_bad_files=allow_bad_files,
+    )
     with naming(name_of(file)):
         parts, labels = _read_parts(file, labels, settings, progress)
         table = _assemble(parts, label, labels, identifiers, identifier, settings)
@@ -140,6 +155,8 @@ read_table.__doc__ = f"""{read_table.__doc__}
         Which channel of a measurement to read, such as "Reflectance". "all" reads each column as a sample.
     progress : bool or "auto"
         Show a progress bar over the files of a folder; "auto" shows it on long work.
+    allow_bad_files : bool
+        Read a bad file of a folder as an empty row, instead of refusing the folder. This is for new samples.
 
     Returns
     -------
@@ -152,6 +169,7 @@ read_table.__doc__ = f"""{read_table.__doc__}
         - `axis`: the spectral axis, if the names of the variables spell one, or None
         - `description`: what was understood, in one line
         - `numbers`: the number of each sample's row or column in the file, from 1, or None if the file is no table
+        - `unread`: for the position of each empty row that stands for a bad file, what is wrong with that file
 
     Raises
     ------
@@ -250,7 +268,7 @@ def _assemble(
     axis = spectral_axis(parts.names)
     X = pd.DataFrame(parts.values, index=meta.index, columns=parts.names, copy=False)
     X.attrs["unit"] = None if axis is None else parts.unit
-    return Table(X, y, meta, axis, _describe(parts, axis, y, meta), parts.numbers)
+    return Table(X, y, meta, axis, _describe(parts, axis, y, meta), parts.numbers, parts.unread)
 
 # %% ../../nbs/data/08_tables.ipynb #089299f4
 def _meta(fields: Sequence[Field], n_samples: int, claimed: Collection[str]) -> pd.DataFrame:

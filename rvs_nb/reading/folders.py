@@ -6,11 +6,13 @@
 __all__ = ['folder_parts']
 
 # %% ../../nbs/reading/14_folders.ipynb #fb2bfcca
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 
 import numpy as np
+import pandas as pd
 
 from ..common.arrays import FloatArray
 from ..common.axis import axis_values
@@ -29,12 +31,14 @@ def folder_parts(files: Files, settings: Settings, progress: bool | str = False)
     if not names:
         raise ValueError("The folder holds no spectrum files.")
     loose = [name for name in names if "/" not in name]
-    if 0 < len(loose) < len(names):
+    if 0 < len(loose) < len(names) and not settings.allow_bad_files:
         raise ValueError(f"{loose[0]!r} lies beside the class folders. Move it into one, or out of the folder.")
-    spectra = _read_each(files, settings, progress)
+    readable, problems = _read_each(files, settings, progress)
+    spectra = _like_the_usual(names, readable, problems) if settings.allow_bad_files else list(readable.values())
     _check_no_tables(spectra, names)
     parts = on_one_axis(spectra, [repr(name) for name in names])
     parts.fields = _fields(spectra, names)
+    parts.unread = {i: problems[file] for i, file in enumerate(parts.fields[0].places) if file in problems}
     parts.quantity = _quantity(spectra, parts.values, samples=parts.fields[0].cells)
 
     layout = "a sample a file" if len(names) == len(parts.values) else f"{len(names)} files"
@@ -44,21 +48,31 @@ def folder_parts(files: Files, settings: Settings, progress: bool | str = False)
     return parts
 
 # %% ../../nbs/reading/14_folders.ipynb #acc327c3
-def _read_each(files: Files, settings: Settings, progress: bool | str) -> list[Parts]:
-    spectra: list[Parts] = []
+def _read_each(files: Files, settings: Settings, progress: bool | str) -> tuple[dict[str, Parts], dict[str, str]]:
+    """The parts of each file that can be read, and what is wrong with the others, if those are allowed."""
+    spectra: dict[str, Parts] = {}
+    problems: dict[str, str] = {}
+    last_axis: list[str] = []
     files_of_warning: dict[str, list[str]] = {}
     with progress_bar(progress, "Reading", len(files), "file") as bar:
         for name, read in counted(files.items(), bar):
             with naming(name), collected_warnings() as caught:
-                parts = _spectra_of(without_gzip(read(), settings.allowance), settings)
+                try:
+                    parts = _spectra_of(without_gzip(read(), settings.allowance), settings)
+                except ValueError as error:
+                    is_last_hope = len(problems) == len(files) - 1
+                    if is_last_hope or not settings.allow_bad_files:
+                        raise
+                    problems[name] = str(error)
+                    continue
             for message in distinct(str(warning.message) for warning in caught):
                 files_of_warning.setdefault(message, []).append(name)
-            if spectra and spectra[-1].names == parts.names:
-                parts.names = spectra[-1].names  # one list serves both, which saves memory
-            spectra.append(parts)
+            if parts.names == last_axis:
+                parts.names = last_axis  # one list serves both, which saves memory
+            spectra[name], last_axis = parts, parts.names
     for message, names in list(files_of_warning.items())[:10]:
         warn(f"In {listed(map(repr, names), 3)}: {message}")
-    return spectra
+    return spectra, problems
 
 # %% ../../nbs/reading/14_folders.ipynb #3f30dfea
 def _spectra_of(data: bytes, settings: Settings) -> Parts:
@@ -107,8 +121,9 @@ def _fields(spectra: Sequence[Parts], names: Sequence[str]) -> list[Field]:
     for name, size in zip(names, sizes, strict=True):
         samples += [name] if size == 1 else [f"{name} #{i + 1}" for i in range(size)]
     fields = [Field("file", samples, files)]
-    if "/" in names[0]:
-        fields.append(Field("label", [name.split("/")[0] for name in files], files, is_declared_label=True))
+    if any("/" in name for name in names):
+        folders = [name.split("/")[0] if "/" in name else "" for name in files]
+        fields.append(Field("label", folders, files, is_declared_label=True))
     if max(sizes) == 1:
         return fields
     own_fields = list(map(_cells_by_name, spectra))
@@ -122,3 +137,42 @@ def _fields(spectra: Sequence[Parts], names: Sequence[str]) -> list[Field]:
 
 def _cells_by_name(parts: Parts) -> dict[str, list[str]]:
     return {field.name: field.cells for field in parts.fields}
+
+# %% ../../nbs/reading/14_folders.ipynb #8f98055d
+def _like_the_usual(names: Sequence[str], readable: dict[str, Parts], problems: dict[str, str]) -> list[Parts]:
+    """The parts of every file, on the usual axis. A file that does not fit is added to the `problems`."""
+    usual_name = _usual_file(readable)
+    usual = readable[usual_name]
+    moved = {}
+    for name, parts in readable.items():
+        try:
+            moved[name] = _on_axis_of(usual, parts, [usual_name, name])
+        except ValueError as error:
+            problems[name] = str(error)
+    others = [repr(name) for name in moved if readable[name].names not in (usual.names, usual.names[::-1])]
+    if others:
+        warn(f"The axis of {listed(others, 5)} differs from that of {usual_name!r}, and was interpolated to it.")
+    if problems:
+        warn(f"Could not read {len(problems)} of the {len(names)} files: {listed(map(repr, problems), 5)}.")
+    empty = replace(usual, values=np.full((1, len(usual.names)), np.nan), fields=[], quantity=None, notes=["unread"])
+    return [moved.get(name, empty) for name in names]
+
+# %% ../../nbs/reading/14_folders.ipynb #29bc7186
+def _usual_file(readable: dict[str, Parts]) -> str:
+    """A file of the commonest kind, on the commonest axis of that kind. In a tie, single spectra and long ones win."""
+    kinds = {}
+    for name, parts in readable.items():
+        kinds[name] = (len(parts.values) == 1, len(parts.names), parts.unit or "", parts.quantity or "")
+    n_of_kind = Counter(kinds.values())
+    n_of_axis = Counter(tuple(parts.names) for parts in readable.values())
+    return max(readable, key=lambda name: (n_of_kind[kinds[name]], n_of_axis[tuple(readable[name].names)], kinds[name]))
+
+
+def _on_axis_of(usual: Parts, parts: Parts, names: Sequence[str]) -> Parts:
+    """The parts on the axis of the usual file; a ValueError if the two are not of one kind."""
+    _check_no_tables([usual, parts], names)
+    with collected_warnings():  # they speak of this pair alone
+        pair = on_one_axis([usual, parts], [repr(name) for name in names])
+        _quantity([usual, parts], pair.values, np.repeat(names, [len(usual.values), len(parts.values)]).tolist())
+    rows = pd.DataFrame(pair.values[len(usual.values) :], columns=pair.names)
+    return replace(parts, values=rows.reindex(columns=usual.names).to_numpy(), names=usual.names)

@@ -41,6 +41,7 @@ class Settings:
     channel: str | None = None
     allow_empty: bool = False
     allowance: Allowance = field(default_factory=Allowance)
+    allow_bad_files: bool = False
 
 # %% ../../nbs/reading/02_parts.ipynb #74facc1c
 @dataclass
@@ -77,6 +78,7 @@ class Parts:
     notes: list[str] = field(default_factory=list)
     quantity: str | None = None  # what the values measure, such as absorbance
     numbers: pd.Index | None = None  # of the samples' rows or columns in the file, and named "row" or "column"
+    unread: dict[int, str] = field(default_factory=dict)  # the empty rows that stand for bad files, and why
 
 
 BY_COLUMN = "a sample a column"
