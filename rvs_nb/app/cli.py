@@ -62,7 +62,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 # %% ../../nbs/app/01_cli.ipynb #58fd6bf4
 _HAVE_FLAGS = [*READING_OPTIONS, "id", "gamma", "n_features", "model", "hurdle", "groups", "cv", "alpha"]
-_RENAMED = {"label=False": "--no-label", "max_features": "n_features", "identifier=": "id="}
+_RENAMED = {"ranges=": "--range", "label=False": "--no-label", "max_features": "n_features", "identifier=": "id="}
 
 
 def one_line(problem: object) -> str:

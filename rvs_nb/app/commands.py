@@ -23,7 +23,8 @@ from .saved import save
 from ..checking.validation import Validation, validate, validate_if_possible
 from ..common.arrays import IntArray
 from ..common.files import READING_OPTIONS, check_writable, sha256_of, write_atomically
-from ..data.preprocessing import in_ranges, preprocessing_steps
+from ..data.design import warn_of_design
+from ..data.preprocessing import preprocessing_steps
 from ..data.tables import Table, read_table
 from rvs_nb.display.findings import (
     accuracy_in_words,
@@ -121,10 +122,8 @@ def _read_training_file(options: Namespace) -> TrainingFile:
             "a file, or a part of each name, as in --labels prefix."
         )
     groups = _groups(data, options.groups) if options.groups else None
-    positions = np.arange(data.X.shape[1])
-    if options.range:
-        positions = np.flatnonzero(in_ranges(data.X.columns, options.range))
-    return TrainingFile(replace(data, X=data.X.iloc[:, positions]), groups, positions)
+    warn_of_design(data.y, data.meta, groups)
+    return TrainingFile(data, groups, np.asarray(data.positions))
 
 
 def read_input(options: Namespace, **settings: Any) -> Table:
@@ -150,7 +149,7 @@ def _read_with_groups_aside(options: Namespace) -> Table:
     if options.groups:
         meta.append(options.groups)
     try:
-        return read_input(options, meta=meta)
+        return read_input(options, meta=meta, ranges=options.range)
     except ValueError as error:
         message = str(error).replace(f"meta={key(options.groups)!r}", f"groups={options.groups!r}")
         raise ValueError(message) from None

@@ -18,9 +18,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ..common.arrays import FloatArray
+from ..common.arrays import FloatArray, IntArray
 from ..common.axis import spectral_axis
-from ..common.user_warnings import counted_noun, listed
+from ..common.user_warnings import counted_noun, listed, warn
+from .design import warn_of_design, warn_of_strays
+from .preprocessing import in_ranges
 from rvs_nb.reading.files import (
     ZIP,
     Files,
@@ -42,9 +44,10 @@ from rvs_nb.reading.labels import (
     labels_from_names,
     labels_from_rows,
     naming_field,
+    without_placeholders,
 )
 from ..reading.parts import Field, Parts, Settings
-from ..reading.words import coordinates_among, key, names_axis
+from ..reading.words import coordinates_among, key, names_axis, names_identifier
 
 # %% ../../nbs/data/08_tables.ipynb #30219d1f
 @dataclass(repr=False, eq=False)
@@ -67,6 +70,8 @@ class Table:
         The number of each sample's row or column in the file, from 1, if the file is a table.
     unread : dict or None
         With `allow_bad_files`, the position of each empty row that stands for a bad file, and what is wrong with it.
+    positions : ndarray or None
+        Where each variable stands among those of the file, counting from 0.
     """
 
     X: pd.DataFrame
@@ -76,6 +81,7 @@ class Table:
     description: str
     numbers: pd.Index | None = None
     unread: dict[int, str] | None = None
+    positions: IntArray | None = None
 
     def __repr__(self) -> str:
         return self.description
@@ -99,6 +105,7 @@ def read_table(
     channel: str | None = None,
     progress: bool | str = "auto",
     allow_bad_files: bool = False,
+    ranges: Sequence[Sequence[float]] | None = None,
 ) -> Table:
     """Read samples from a table, an instrument's file, or a folder or zip archive of such files."""
     _check_arguments(samples, decimal, label, labels)
@@ -115,12 +122,16 @@ def read_table(
         channel,
         allow_empty,
         allow_bad_files=allow_bad_files,
+        ranges=_checked_ranges(ranges),
     )
     with naming(name_of(file)):
         parts, labels = _read_parts(file, labels, settings, progress)
+        identifier = identifier or _name_after_file(parts, name_of(file))
         table = _assemble(parts, label, labels, identifiers, identifier, settings)
     if verbose:
         _print_safely(table.description)
+    if verbose and not allow_empty:
+        warn_of_design(table.y, table.meta, remedy="groups=table.meta[{!r}] when you fit and validate")
     return table
 
 # %% ../../nbs/data/08_tables.ipynb #864995f4
@@ -143,11 +154,12 @@ read_table.__doc__ = f"""{read_table.__doc__}
     header : int, optional
         The line of the header row, from 1; of the first, if there are several. 0 says that there is none.
     verbose : bool
-        Print the line that says what was understood.
+        Print the line that says what was understood, and warn of a column that shows replicates or gives the class.
     identifier : str, optional
         The column that names the samples, and becomes the index. Its values may repeat.
     allow_empty : bool
-        Read an empty cell or label as missing, instead of refusing the file. This is for new samples.
+        Read an empty cell or label as missing. This is for new samples. Otherwise an empty cell is refused, and a
+        sample without a label, or with a placeholder such as #N/A, is left out with a warning.
     labels : path, mapping, str or function, optional
         Labels from elsewhere. A table or mapping of them is matched by identifier, and `label` then names its column.
         "prefix", "suffix", a regular expression or a function takes them from the names of the files or samples.
@@ -157,6 +169,8 @@ read_table.__doc__ = f"""{read_table.__doc__}
         Show a progress bar over the files of a folder; "auto" shows it on long work.
     allow_bad_files : bool
         Read a bad file of a folder as an empty row, instead of refusing the folder. This is for new samples.
+    ranges : list of pairs, optional
+        Keep only these parts of the axis, as in [(1100, 1236)]. The cells outside them may hold anything.
 
     Returns
     -------
@@ -170,6 +184,7 @@ read_table.__doc__ = f"""{read_table.__doc__}
         - `description`: what was understood, in one line
         - `numbers`: the number of each sample's row or column in the file, from 1, or None if the file is no table
         - `unread`: for the position of each empty row that stands for a bad file, what is wrong with that file
+        - `positions`: where each variable stands among those of the file, counting from 0
 
     Raises
     ------
@@ -193,6 +208,16 @@ def _check_arguments(samples: str, decimal: str | None, label: object, labels: A
         raise ValueError(f"decimal= takes '.' or ',', not {decimal!r}.")
     if labels is not None and label is False:
         raise ValueError("labels= gives labels, but label=False says that there are none. Leave out one of them.")
+
+
+def _checked_ranges(ranges: Any) -> list[list[float]]:
+    try:
+        pairs = np.array([] if ranges is None else ranges, float, ndmin=2)
+        if pairs.size == 0 or pairs.shape[1:] == (2,):
+            return pairs.reshape(-1, 2).tolist()
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f"ranges= takes pairs of numbers, as in [(1100, 1236)], not {ranges!r}.")
 
 
 def _identifier_keys(meta: Iterable[str] | None, identifier: str | None) -> list[str]:
@@ -250,6 +275,18 @@ def _take_labels(files: Files, labels: Any, folder: Path | None) -> Any:
     read = files.pop(path.as_posix(), None)
     return read() if read else labels
 
+# %% ../../nbs/data/08_tables.ipynb #a686aa36
+def _name_after_file(parts: Parts, file_name: str | None) -> str | None:
+    """Give a lone spectrum without a name a field with that of its file, and return the heading of that field."""
+    if len(parts.values) > 1 or file_name is None:
+        return None
+    own = naming_field(parts.fields)
+    is_stated = own is not None and own.name and names_identifier(own.name)
+    if own is not None and (is_stated or re.search(r"\d", own.cells[0])):
+        return None
+    parts.fields.append(Field("file", [file_name]))
+    return "file"
+
 # %% ../../nbs/data/08_tables.ipynb #452b0418
 def _assemble(
     parts: Parts, label: object, labels: Any, claimed: Collection[str], identifier: str | None, settings: Settings
@@ -259,16 +296,48 @@ def _assemble(
     for name in claimed:
         field_named(parts.fields, name, "meta")
     classes = outside or find_labels(parts.fields, label, claimed)
-    meta = _meta([field for field in parts.fields if field is not classes], len(parts.values), claimed)
+    if classes is not None and label is None and not any(without_placeholders(classes.cells)):
+        classes = None
+    fields = [field for field in parts.fields if field is not classes]
+    meta = _meta(fields, len(parts.values), claimed)
     if names is not None:
         meta.index = pd.Index([cell.strip() for cell in names.cells], name=names.name)
     y = None
     if classes is not None:
         y = pd.Series(clean_labels(classes, settings.allow_empty), meta.index, name=classes.name or "label")
-    axis = spectral_axis(parts.names)
+        if not settings.allow_empty:
+            parts, y, meta = _labelled_only(parts, y, meta, classes)
+            warn_of_strays(parts.names)
+    return _table(parts, y, meta, settings.ranges)
+
+
+def _table(parts: Parts, y: pd.Series | None, meta: pd.DataFrame, ranges: Sequence[Sequence[float]]) -> Table:
     X = pd.DataFrame(parts.values, index=meta.index, columns=parts.names, copy=False)
+    positions = np.arange(X.shape[1])
+    if ranges:
+        positions = positions[in_ranges(X.columns, ranges)]
+        X = X.iloc[:, positions]
+    axis = spectral_axis(parts.names)
     X.attrs["unit"] = None if axis is None else parts.unit
-    return Table(X, y, meta, axis, _describe(parts, axis, y, meta), parts.numbers, parts.unread)
+    axis = None if axis is None else axis[positions]
+    return Table(X, y, meta, axis, _describe(parts, X, axis, y, meta), parts.numbers, parts.unread, positions)
+
+# %% ../../nbs/data/08_tables.ipynb #335b36ab
+def _labelled_only(
+    parts: Parts, y: pd.Series, meta: pd.DataFrame, classes: Field
+) -> tuple[Parts, pd.Series, pd.DataFrame]:
+    kept, lacking = np.flatnonzero(y.notna()).tolist(), np.flatnonzero(y.isna()).tolist()
+    if not lacking:
+        return parts, y, meta
+    has_names = not isinstance(y.index, pd.RangeIndex)
+    names = y.index[lacking] if has_names else [f"({classes.place(i)})" for i in lacking]
+    left_out = f"{counted_noun(len(lacking), 'sample')} without a label"
+    warn(f"Left out {left_out}: {listed(names)}. The other {len(kept)} are used.")
+    parts.notes.append(f"{left_out} left out")
+    index = y.index[kept] if has_names else pd.RangeIndex(len(kept))
+    meta = meta.iloc[kept].set_axis(index)
+    meta.attrs["positions"] = kept
+    return parts.take(kept), y.iloc[kept].set_axis(index), meta
 
 # %% ../../nbs/data/08_tables.ipynb #089299f4
 def _meta(fields: Sequence[Field], n_samples: int, claimed: Collection[str]) -> pd.DataFrame:
@@ -323,9 +392,9 @@ def _rows_of_labels(labels: Any, settings: Settings) -> list[list[str]]:
         return label_rows(_counted_bytes(labels, settings), settings)
 
 # %% ../../nbs/data/08_tables.ipynb #63822cc7
-def _describe(parts: Parts, axis: FloatArray | None, y: pd.Series | None, meta: pd.DataFrame) -> str:
-    n, p = parts.values.shape
-    span = listed(parts.names, 3) if axis is None else f"{axis[0]:g} to {axis[-1]:g} {parts.unit or ''}".strip()
+def _describe(parts: Parts, X: pd.DataFrame, axis: FloatArray | None, y: pd.Series | None, meta: pd.DataFrame) -> str:
+    n, p = X.shape
+    span = listed(X.columns, 3) if axis is None else f"{axis[0]:g} to {axis[-1]:g} {parts.unit or ''}".strip()
     clauses = [f"{counted_noun(n, 'sample')} × {counted_noun(p, 'variable')} ({span})", *parts.notes]
     if parts.quantity:
         clauses.append(f"values in {parts.quantity}")

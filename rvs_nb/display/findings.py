@@ -141,6 +141,9 @@ def with_identity(table: pd.DataFrame, meta: pd.DataFrame | None) -> pd.DataFram
     result["position"] = np.arange(1, len(result) + 1)
     if meta is None:
         return result
+    positions = meta.attrs.get("positions", ())  # `read_table` may have left out samples without a label
+    if len(positions) == len(result):
+        result["position"] = np.add(positions, 1)
     for column, cells in meta.items():
         if column != names.name:
             heading = f"{column} (file)" if column in result else column

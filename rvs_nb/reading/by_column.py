@@ -274,7 +274,8 @@ def _on_axis(block: pd.DataFrame, j: int, columns: list[int], decimal: str, head
             f"Row {block.index[i]}, column {j + 1} has {names[i][:40]!r}, not a point on the axis. "
             "Correct it, or move the row above the axis."
         )
-    values = block_values(block[columns], [str(k + 1) for k in columns], decimal, settings).T
+    ignored = settings.ignores(names)[:, None]
+    values = block_values(block[columns], [str(k + 1) for k in columns], decimal, settings, ignored).T
     values, names = average_repeats(values, names, [f"row {number}, column {j + 1}" for number in block.index])
     return Parts(values, names)
 

@@ -9,7 +9,6 @@ __all__ = ['parts_by_row', 'find_header', 'spells_axis', 'column_field', 'variab
 import math
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from itertools import chain, takewhile
 
 import numpy as np
@@ -132,7 +131,7 @@ def _parts_under_header(grid: Grid, head: Head, top: int, settings: Settings) ->
     _check_named(head, top, [j for j in used if not names[j] and j > columns[0]])
     fields = [column_field(block, j, names[j]) for j in used]
     variables = [names[j] for j in columns]
-    values = block_values(block[columns], variables, decimal, settings)
+    values = block_values(block[columns], variables, decimal, settings, settings.ignores(variables))
     values, variables = average_repeats(values, variables, [f"row {header_line}, column {j + 1}" for j in columns])
 
     headings = [names[j] for j in text]
@@ -187,11 +186,7 @@ def _without_copies_of_axis(parts: Parts) -> Parts:
     if is_copy.all():
         raise ValueError("Every row repeats the axis, so there is no sample. Check the file.")
     warn(f"Left out {counted_noun(is_copy.sum(), 'row')} with the same numbers as the axis.")
-    kept = np.flatnonzero(~is_copy).tolist()
-    numbers = None if parts.numbers is None else parts.numbers[kept]
-    return replace(
-        parts, values=parts.values[kept], fields=[field.take(kept) for field in parts.fields], numbers=numbers
-    )
+    return parts.take(np.flatnonzero(~is_copy).tolist())
 
 # %% ../../nbs/reading/08_by_row.ipynb #25c511eb
 def _check_has_variables(columns: Sequence[int]) -> None:

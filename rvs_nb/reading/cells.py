@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.arrays import FloatArray, batches
+from ..common.arrays import BoolArray, FloatArray, batches
 from .parts import Settings
 from .words import MISSING, is_number
 
@@ -280,7 +280,9 @@ def _parse_as_one_column(lines: list[str], sep: str, width: int, text: list[int]
     return block.join(words.set_axis(text, axis=1))
 
 # %% ../../nbs/reading/05_cells.ipynb #7e727950
-def block_values(block: pd.DataFrame, names: Sequence[str], decimal: str, settings: Settings) -> FloatArray:
+def block_values(
+    block: pd.DataFrame, names: Sequence[str], decimal: str, settings: Settings, ignored: BoolArray | bool = False
+) -> FloatArray:
     """The values of a block, or an error that names the first bad cell. An empty cell is NaN, if that is allowed."""
     parsed = np.array([dtype.kind in "fiu" for dtype in block.dtypes.tolist()])
     numeric = block if parsed.all() else block.loc[:, parsed].reindex(columns=block.columns)
@@ -289,13 +291,16 @@ def block_values(block: pd.DataFrame, names: Sequence[str], decimal: str, settin
         values[:, j] = [to_number(str(cell), decimal, bool(settings.decimal)) for cell in block.iloc[:, j].tolist()]
     if np.isfinite(values).all():
         return values
-    for i, j in np.argwhere(~np.isfinite(values)):
+    is_bad = ~np.isfinite(values)
+    values[is_bad] = np.nan
+    for i, j in np.argwhere(is_bad & np.logical_not(ignored)):
         cell = str(block.iat[i, j]).strip()
         if settings.allow_empty and cell.casefold() in MISSING:
-            values[i, j] = np.nan
             continue
         what = f"has {cell[:40]!r}, not a finite number" if cell else "is empty"
         advice = "set decimal=" if re.search(r"\d[.,]\d", cell) else "name an identifier with meta="
+        if cell.casefold() in MISSING:
+            advice += ", or keep only the sound parts of a spectrum with ranges="
         raise ValueError(f"Row {block.index[i]}, column {names[j]} {what}. Correct the cell, or {advice}.")
     return values
 

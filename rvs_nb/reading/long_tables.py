@@ -69,9 +69,10 @@ def long_parts(grid: Grid, head: Head, settings: Settings) -> Parts | None:
         channels = [channels[n] for n in positions]
     j = channels[0]
     decimal = settings.decimal or head.decimal(columns.start, [j], grid.sep)
-    values = block_values(cells[[j]], [names[j] or str(j + 1)], decimal, settings)[:, 0]
+    ignored = settings.ignores(cells[columns.axis].tolist())[:, None]
+    values = block_values(cells[[j]], [names[j] or str(j + 1)], decimal, settings, ignored)[:, 0]
     first_rows = cells.iloc[np.unique(samples, return_index=True)[1]]
-    parts = _side_by_side(cells[columns.axis], samples, values, _sources(first_rows, keys), settings.allow_empty)
+    parts = _side_by_side(cells[columns.axis], samples, values, _sources(first_rows, keys), settings)
     parts.fields = [column_field(first_rows, k, names[k] or str(k + 1)) for k in keys]
     parts.unit = stated_axis_unit(parts.names, head.column(columns.axis)[: columns.start], head.titles)
     parts.notes.insert(0, f"a long table, with the values in column {names[j] or j + 1!r}")
@@ -199,7 +200,7 @@ def _share_points(points: pd.Series, n_samples: int) -> bool:
 
 # %% ../../nbs/reading/10_long_tables.ipynb #0c20d08d
 def _side_by_side(
-    points: pd.Series, samples: IntArray, values: FloatArray, sources: Sequence[str], allow_empty: bool
+    points: pd.Series, samples: IntArray, values: FloatArray, sources: Sequence[str], settings: Settings
 ) -> Parts:
     spectra = []
     for rows in pd.Series(samples).groupby(samples).indices.values():
@@ -213,8 +214,9 @@ def _side_by_side(
         if not is_mostly_monotone(names):
             names = [names[j] for j in np.argsort(axis)]
     table = np.array([pd.Series(parts.values[0], parts.names).reindex(names) for parts in spectra])
-    if not allow_empty and np.isnan(table).any():
-        i, j = np.argwhere(np.isnan(table))[0]
+    is_lacking = np.isnan(table) & ~settings.ignores(names)
+    if not settings.allow_empty and is_lacking.any():
+        i, j = np.argwhere(is_lacking)[0]
         raise ValueError(
             f"In this long table, {sources[i]} has no value at {names[j]}. Add it, or remove that sample. "
             "If each row is a sample of its own, set samples=rows."

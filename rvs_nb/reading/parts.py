@@ -42,6 +42,15 @@ class Settings:
     allow_empty: bool = False
     allowance: Allowance = field(default_factory=Allowance)
     allow_bad_files: bool = False
+    ranges: Sequence[Sequence[float]] = ()
+
+    def ignores(self, names: Sequence[str]) -> BoolArray:
+        """Which of these points lie outside all the ranges, so that their cells do not matter."""
+        ignored = np.full(len(names), bool(self.ranges))
+        for ends in self.ranges:
+            points = axis_points(names)
+            ignored &= (points < min(ends)) | (points > max(ends))
+        return ignored
 
 # %% ../../nbs/reading/02_parts.ipynb #74facc1c
 @dataclass
@@ -79,6 +88,12 @@ class Parts:
     quantity: str | None = None  # what the values measure, such as absorbance
     numbers: pd.Index | None = None  # of the samples' rows or columns in the file, and named "row" or "column"
     unread: dict[int, str] = field(default_factory=dict)  # the empty rows that stand for bad files, and why
+
+    def take(self, samples: list[int]) -> "Parts":
+        """The parts of these samples alone."""
+        fields = [field.take(samples) for field in self.fields]
+        numbers = None if self.numbers is None else self.numbers[samples]
+        return replace(self, values=self.values[samples], fields=fields, numbers=numbers)
 
 
 BY_COLUMN = "a sample a column"

@@ -20,6 +20,7 @@ import pandas as pd
 from ..common.files import write_atomically
 from ..data.challenge import Challenge, LabelledSpectra, hold_out, simulate_starches, spoil_spectra
 from ..data.coffee import load_coffee
+from ..data.design import warn_of_design
 from ..data.quadram import fetch_fresh_meats, fetch_olive_oils
 from ..data.tables import Table, read_table
 from ..display.findings import sample_names
@@ -82,6 +83,7 @@ def open_upload(file: UploadedFile) -> Source:
     """An uploaded file, with a third of its specimens held out."""
     table = read_upload(file)
     spectra = LabelledSpectra(table.X, table.y, groups_in(table, file.groups), file.name)
+    warn_of_design(table.y, table.meta, spectra.groups, remedy="the entry {!r} of Groups")
     challenge = hold_out(named(table.X, table.meta), table.y, file.name, spectra.groups)
     return Source(challenge, spectra, table.meta, file, keep_copy(file))
 

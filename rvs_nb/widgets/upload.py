@@ -114,18 +114,26 @@ def reading_options(text: str) -> dict[str, Any]:
     stray_text, *pieces = OPTION_NAME.split(text.strip())
     names, values = pieces[::2], pieces[1::2]
     options = {name: _option_value(name, value.strip()) for name, value in zip(names, values, strict=True)}
-    unknown_names = set(options) - set(READING_OPTIONS)
+    if names.count("meta") > 1:
+        given = [value.strip() for name, value in zip(names, values, strict=True) if name == "meta"]
+        options["meta"] = [_option_value("meta", value) for value in given]
+    known_names = [*READING_OPTIONS, "ranges"]
+    unknown_names = set(options) - set(known_names)
     header_is_no_number = isinstance(options.get("header"), str)
     if stray_text or unknown_names or header_is_no_number:
-        known = ", ".join(READING_OPTIONS)
+        known = ", ".join(known_names)
         raise ValueError(f"Write the options as in labels=prefix, header=2. Their names are {known}.")
     return options
 
 
-def _option_value(name: str, text: str) -> str | int | bool:
+def _option_value(name: str, text: str) -> Any:
     is_quoted = re.fullmatch(r"'.*'|\".*\"", text)
     if is_quoted:
         text = text[1:-1]
     if name == "header" and text.isdecimal():
         return int(text)
+    if name == "ranges":
+        if not re.fullmatch(r"(?:-?\d+(?:\.\d+)?:-?\d+(?:\.\d+)?(?:[ ,;]+|$))+", text):
+            raise ValueError("Write the ranges as in ranges=1100:1236 1400:1800.")
+        return [(float(first), float(last)) for first, last in re.findall(r"([-\d.]+):([-\d.]+)", text)]
     return False if text == "False" else text

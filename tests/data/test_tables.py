@@ -35,6 +35,7 @@ def workbook(**sheets):
 
 
 @pytest.mark.parametrize("seed", range(150))
+@pytest.mark.filterwarnings("ignore:Read as a class")
 def test_write_then_read(seed):
     rng = np.random.default_rng(seed)
 
