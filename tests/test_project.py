@@ -29,7 +29,7 @@ def test_import_is_light():
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
     assert {"rvs_nb.method.stepwise", "rvs_nb.common.parallel", "rvs_nb.data.tables"} <= loaded
     assert not {"matplotlib", "ipywidgets", "IPython", "nbdev", "fastcore"} & loaded
-    assert not {"openpyxl", "xlrd", "jcamp", "brukeropus", "spc_io", "spectrochempy_omnic", "renishawWiRE"} & loaded
+    assert not {"openpyxl", "xlrd", "brukeropus", "spc_io", "spectrochempy_omnic", "renishawWiRE"} & loaded
 
 
 # A folder may import from those after it.

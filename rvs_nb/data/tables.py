@@ -72,6 +72,8 @@ class Table:
         With `allow_bad_files`, the position of each empty row that stands for a bad file, and what is wrong with it.
     positions : ndarray or None
         Where each variable stands among those of the file, counting from 0.
+    quantity : str or None
+        What the file declares its values to be, such as "absorbance". It is then also in `X.attrs["quantity"]`.
     """
 
     X: pd.DataFrame
@@ -82,6 +84,7 @@ class Table:
     numbers: pd.Index | None = None
     unread: dict[int, str] | None = None
     positions: IntArray | None = None
+    quantity: str | None = None
 
     def __repr__(self) -> str:
         return self.description
@@ -185,6 +188,7 @@ read_table.__doc__ = f"""{read_table.__doc__}
         - `numbers`: the number of each sample's row or column in the file, from 1, or None if the file is no table
         - `unread`: for the position of each empty row that stands for a bad file, what is wrong with that file
         - `positions`: where each variable stands among those of the file, counting from 0
+        - `quantity`: what the file declares its values to be, such as "absorbance", or None
 
     Raises
     ------
@@ -320,7 +324,10 @@ def _table(parts: Parts, y: pd.Series | None, meta: pd.DataFrame, ranges: Sequen
     axis = spectral_axis(parts.names)
     X.attrs["unit"] = None if axis is None else parts.unit
     axis = None if axis is None else axis[positions]
-    return Table(X, y, meta, axis, _describe(parts, X, axis, y, meta), parts.numbers, parts.unread, positions)
+    if parts.quantity:
+        X.attrs["quantity"] = parts.quantity
+    description = _describe(parts, X, axis, y, meta)
+    return Table(X, y, meta, axis, description, parts.numbers, parts.unread, positions, parts.quantity)
 
 # %% ../../nbs/data/08_tables.ipynb #335b36ab
 def _labelled_only(

@@ -21,7 +21,7 @@ from ..common.user_warnings import collected_warnings, listed, warn
 from .files import Files, naming, without_gzip
 from .formats import file_parts
 from .parts import Field, Parts, Settings, on_one_axis
-from .quantities import common_quantity, warn_of_two_scales
+from .quantities import SINGLE_BEAM, common_quantity, warn_of_two_scales
 from .words import distinct
 
 # %% ../../nbs/reading/14_folders.ipynb #37f1773e
@@ -109,8 +109,15 @@ def _quantity(spectra: Sequence[Parts], values: FloatArray, samples: Sequence[st
     for parts in spectra:
         quantities += [parts.quantity] * len(parts.values)
     quantity = common_quantity(quantities, values, samples)
-    if not all(quantities):
-        warn_of_two_scales(values, samples)
+    if all(own or np.isnan(row).all() for own, row in zip(quantities, values, strict=True)):  # an unread file is NaN
+        return quantity
+    if quantity == SINGLE_BEAM:
+        beams = [sample for sample, own in zip(samples, quantities, strict=True) if own]
+        raise ValueError(
+            f"Only some files hold a single beam, as a background does: {listed(beams, 8)}. "
+            "Move any background out of the folder, or export all the spectra in one format."
+        )
+    warn_of_two_scales(values, samples)
     return quantity
 
 # %% ../../nbs/reading/14_folders.ipynb #722cee98

@@ -12,10 +12,29 @@ from functools import partial
 
 from .cells import Grid, is_binary, text_grid
 from .files import ZIP, is_workbook
-from .instruments import is_jcamp, is_spc, jcamp_parts, omnic_parts, opus_parts, spc_parts, wdf_parts
+from rvs_nb.reading.instruments import (
+    is_jcamp,
+    is_sig,
+    is_spc,
+    jcamp_parts,
+    omnic_parts,
+    opus_parts,
+    sig_parts,
+    spc_parts,
+    wdf_parts,
+)
 from .layout import take_apart
 from .parts import Parts, Settings
-from .programs import OLD_EXCEL, arff_parts, is_arff, matlab_parts, orange_parts, workbook_grid
+from rvs_nb.reading.programs import (
+    MAT_4,
+    OLD_EXCEL,
+    arff_parts,
+    is_arff,
+    matlab_parts,
+    naming_formulas,
+    orange_parts,
+    workbook_grid,
+)
 
 # %% ../../nbs/reading/01_overview.ipynb #13bf42fb
 def file_parts(data: bytes, settings: Settings) -> Parts:
@@ -24,7 +43,8 @@ def file_parts(data: bytes, settings: Settings) -> Parts:
         if recognises(data):
             return read(data, settings)
     grid = grid_of_file(data, settings)
-    return orange_parts(grid, settings) or take_apart(grid, settings)
+    with naming_formulas(grid):
+        return orange_parts(grid, settings) or take_apart(grid, settings)
 
 
 def _opens_with(pattern: bytes, data: bytes) -> bool:
@@ -36,7 +56,9 @@ READERS: list[tuple[Callable[[bytes], bool], Callable[[bytes, Settings], Parts]]
     (partial(_opens_with, b"Spectral Data File\r?\n?\0"), omnic_parts),
     (partial(_opens_with, b"WDF1[\0\1]\0"), wdf_parts),
     (partial(_opens_with, b"MATLAB 5.0 MAT-file"), matlab_parts),
+    (partial(_opens_with, MAT_4), matlab_parts),
     (is_spc, spc_parts),
+    (is_sig, sig_parts),
     (is_jcamp, jcamp_parts),
     (is_arff, arff_parts),
 ]

@@ -336,7 +336,7 @@ def check_length(titles: list[str], n_points: int) -> None:
         raise ValueError(
             f"The file promises {points[1]} points, but has {n_points}, so it is cut short. Copy it again."
         )
-    pixels = re.search(r"(?im)^Number of Pixels in [\w ]+\W+(\d+)", text)
+    pixels = re.search(r"(?im)^(?:Number of Pixels in [\w ]+|Channels(?=:.*\nColumns \[))\W+(\d+)", text)
     if pixels and n_points < int(pixels[1]):
         warn(f"A file speaks of {pixels[1]} pixels, but has {n_points}. It may be cut short.")
 

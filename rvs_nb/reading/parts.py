@@ -100,8 +100,10 @@ BY_COLUMN = "a sample a column"
 ON_OWN_AXES = "each after an axis of its own"
 
 # %% ../../nbs/reading/02_parts.ipynb #a4d816c8
-def array_parts(axis: Any, spectra: Any, unit: str | None, quantity: str | None, fields: Sequence[Field] = ()) -> Parts:
-    """The parts of one spectrum, or of several in rows, on this axis."""
+def array_parts(
+    axis: Any, spectra: Any, unit: str | None, quantity: str | None, fields: Sequence[Field] = (), gaps: bool = False
+) -> Parts:
+    """The parts of one spectrum, or of several in rows, on this axis. With `gaps`, NaN is an empty cell."""
     axis = np.asarray(axis)
     values = np.atleast_2d(np.asarray(spectra, float))
     fits_axis = values.ndim == 2 and values.shape[1] == len(axis) and values.size > 0
@@ -111,15 +113,17 @@ def array_parts(axis: Any, spectra: Any, unit: str | None, quantity: str | None,
             "Copy it again, or export it as text."
         )
     names = [str(point) if axis.dtype == np.float32 else f"{point:.10g}" for point in axis]
-    blank = np.isnan(values).all(axis=0)
-    if blank.all() or not np.isfinite(values[:, ~blank]).all():
+    if 2 * len(set(names)) <= len(names):
+        raise ValueError("Half of the axis or more repeats earlier points. Export each scan as a spectrum of its own.")
+    empty = np.isnan(values)
+    blank = empty.all(axis=0) & (not gaps)
+    if empty.all() or np.isinf(values).any() or (empty[:, ~blank].any() and not gaps):
         raise ValueError("Some of the values are not finite numbers. Export the good spectra as text.")
     if blank.any():
         warn(f"Left out {counted_noun(blank.sum(), 'point')} of the axis, where there is no value.")
         values = values[:, ~blank]
         names = np.array(names)[~blank].tolist()
-    places = [f"point {j + 1}" for j in range(len(names))]
-    values, names = average_repeats(values, names, places)
+    values, names = _averaged(values, names, names)
     return Parts(values, names, list(fields), unit, quantity=quantity)
 
 # %% ../../nbs/reading/02_parts.ipynb #1b30ca5b
@@ -129,18 +133,26 @@ def average_repeats(values: FloatArray, names: Sequence[str], places: Sequence[s
     points = [_point_or_name(name) for name in names]
     if "" in points:
         raise ValueError(f"The variable at {places[points.index('')]} has no name. {advice}")
-    if len(set(points)) == len(points):
-        return values, list(names)
-    variables = pd.Series(points, dtype=object)
-    repeated = np.flatnonzero(variables.duplicated()).tolist()
+    repeated = _repeated(points)
     if not are_few_repeats(len(repeated), len(names)) or any(isinstance(points[j], str) for j in repeated):
         j = repeated[0]
         raise ValueError(f"The variable at {places[j]} repeats the name {names[j]!r}. {advice}")
+    return _averaged(values, names, points)
+
+
+def _repeated(points: Sequence[float | str]) -> list[int]:
+    return np.flatnonzero(pd.Series(points, dtype=object).duplicated()).tolist()
+
+
+def _averaged(values: FloatArray, names: Sequence[str], points: Sequence[float | str]) -> tuple[FloatArray, list[str]]:
+    repeated = _repeated(points)
+    if not repeated:
+        return values, list(names)
     warn(f"The axis repeats {listed(names[j] for j in repeated)}, so the values there were averaged.")
-    means = pd.DataFrame(values.T).groupby(pd.factorize(variables)[0]).mean()
+    means = pd.DataFrame(values.T).groupby(pd.factorize(pd.Series(points, dtype=object))[0]).mean()
     return means.to_numpy().T.copy(), np.delete(np.array(names), repeated).tolist()
 
-
+# %% ../../nbs/reading/02_parts.ipynb #2174d19c
 def are_few_repeats(n_repeats: int, n_points: int) -> bool:
     """Whether the repeats are at most a tenth of the points, rounded."""
     return n_repeats <= (n_points + 5) // 10

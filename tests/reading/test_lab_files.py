@@ -210,6 +210,19 @@ def test_real_files(real, name, n, p, first, last, value):
     np.testing.assert_allclose([*table.axis[[0, -1]], table.X.iat[0, 0]], [first, last, value], rtol=2e-6)
 
 
+def test_a_real_wire_file_without_the_end_of_its_settings(real):
+    data = (real / "raman_example.wdf").read_bytes()
+    for end in (-2, len(data) // 2):
+        with pytest.warns(UserWarning, match="spectra and their axis are whole"):
+            assert read_table(data[:end]).X.equals(read_table(data).X)
+
+
+def test_a_real_opus_file_with_two_absorbances(real):
+    file = real / "BF_lo_01_soil_cal.1"
+    firsts = [read_table(file, channel=channel).X.iat[0, 0] for channel in (None, "Absorbance 2", "Absorbance")]
+    np.testing.assert_allclose(firsts, [0.123978, 0.123978, 0.123222], atol=1e-6)
+
+
 def test_real_files_without_a_header_or_a_reader(real):
     table = read_table(real / "Coffee_TRAIN.txt", verbose=False)
     assert table.X.shape == (28, 286) and table.X.iat[0, 0] == -0.51841899 and set(table.y) == {"0", "1"}
@@ -230,6 +243,8 @@ def test_real_formats_are_known_by_content_in_an_archive(real, name):
 @pytest.mark.parametrize("name", SELF_CHECKING)
 def test_real_formats_that_are_cut_short_are_refused(real, name, tmp_path):
     data = (real / name).read_bytes()
+    if name.endswith(".wdf"):  # only settings follow the axis
+        data = data[: data.index(b"WXDA")]
     for share in (0.003, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9):
         (tmp_path / "cut.dat").write_bytes(data[: int(share * len(data))])
         with pytest.raises(ValueError, match=r"cut\.dat"):

@@ -55,10 +55,18 @@ def test_a_stopped_measurement():
         assert np.array_equal(read_table(wdf(capacity=5), verbose=False).X, SPECTRA)
 
 
+@pytest.mark.parametrize(("n_lost", "name"), [(2, "WHTL"), (50, "ORGN")])
+def test_whole_spectra_are_read_from_a_file_that_is_cut_after_them(n_lost, name):
+    with pytest.warns(UserWarning, match=f"cut short in its block '{name}'"):
+        table = read_table(wdf()[:-n_lost], verbose=False)
+    assert np.array_equal(table.X, SPECTRA) and np.array_equal(table.axis, AXIS)
+
+
 DAMAGED = {
     "cut in the header": wdf()[:300],
     "cut in the spectra": wdf()[:540],
-    "cut in the last block": wdf()[:-3],
+    "cut in the axis": wdf()[:610],
+    "cut before the axis": wdf()[:580],
     "a block of length zero": wdf() + struct.pack("<4sIQ", b"TEXT", 0, 0),
     "more spectra than bytes": wdf(count=2**40),
     "an axis past the end": wdf(n_axis=200),
