@@ -22,11 +22,19 @@ from sklearn.utils.extmath import randomized_svd
 from .scores import balancing_weights, class_table, confusion_table, share_and_interval, with_interval
 from .stability import STABLE, band_table, stretches
 from ..common.arrays import BoolArray, FloatArray, IntArray
-from ..common.parallel import in_parallel
+from ..common.parallel import check_n_jobs, in_parallel
 from ..common.user_warnings import collected_warnings, listed, noted_warnings, warn
 from ..ensemble.members import UNUSED
 from ..method.bagged import BaggedREDDA
-from ..method.input import check_groups, check_labels, check_seed, check_table, encode_classes, validation_folds
+from rvs_nb.method.input import (
+    check_count,
+    check_groups,
+    check_labels,
+    check_seed,
+    check_table,
+    encode_classes,
+    validation_folds,
+)
 from ..method.pipelines import SpectralPipeline, checked_steps, named_steps, steps_of, traced_columns
 
 # %% ../../nbs/checking/01_validation.ipynb #888bf4fb
@@ -83,8 +91,7 @@ def validate(
     >>> result.is_stable(['x1', 'x16']).tolist()
     [True, False]
     """
-    checked_steps(estimator)
-    check_seed(random_state)
+    _check_arguments(estimator, cv, random_state, n_jobs)
     rng = np.random.default_rng(random_state)
     with noted_warnings() as notes:
         samples = checked_samples(X, y, groups)
@@ -97,11 +104,19 @@ def validate(
 # %% ../../nbs/checking/01_validation.ipynb #63934dfd
 def validate_if_possible(estimator: Any, X: Any, y: Any, groups: Any, **settings: Any) -> "Validation | None":
     """The result of `validate`, or None and a warning that says why there is none."""
+    _check_arguments(estimator, **settings)
     try:
         return validate(estimator, X, y, groups, **settings)
     except ValueError as error:
         warn(f"The model could not be validated. {error}")
         return None
+
+
+def _check_arguments(estimator: Any, cv: int = 5, random_state: Any = 0, n_jobs: int | None = None, **_: Any) -> None:
+    checked_steps(estimator)
+    check_count("cv", cv, least=2)
+    check_seed(random_state)
+    check_n_jobs(n_jobs)
 
 # %% ../../nbs/checking/01_validation.ipynb #f5413e50
 class Samples(NamedTuple):

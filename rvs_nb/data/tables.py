@@ -297,6 +297,9 @@ def _assemble(
 ) -> Table:
     names = None if identifier is None else field_named(parts.fields, identifier, "identifier")[0]
     outside = None if labels is None else _outside_labels(parts, labels, label, names, settings)
+    if outside is not None and label is None and key(outside.name) in claimed:  # the table has groups, and no classes
+        parts.fields.append(outside)
+        outside = None
     for name in claimed:
         field_named(parts.fields, name, "meta")
     classes = outside or find_labels(parts.fields, label, claimed)

@@ -13,9 +13,9 @@ from typing import Any
 import pandas as pd
 
 # %% ../../nbs/display/10_spreadsheets.ipynb #c608365e
-def as_csv(table: pd.DataFrame) -> str:
+def as_csv(table: pd.DataFrame, sep: str = ",") -> str:
     """CSV text in which no cell is a formula."""
-    return table.map(_not_a_formula).rename(columns=_not_a_formula).to_csv(index=False, lineterminator="\n")
+    return table.map(_not_a_formula).rename(columns=_not_a_formula).to_csv(index=False, sep=sep, lineterminator="\n")
 
 
 def _not_a_formula(cell: Any) -> Any:

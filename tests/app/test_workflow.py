@@ -101,7 +101,8 @@ def test_a_model_of_format_1_says_that_it_cannot_test_conformity(run, root):
     for name in ("tbic", "redda"):
         status, out, err = run("predict", str(root / f"tests/saved_v1/{name}.json"), "old.csv")
         table = pd.read_csv(io.StringIO(out))
-        assert status == 0 and "no test of conformity" in err and table["decision"].equals(table["predicted"])
+        expected = table["predicted"].mask(table["outlier"], "measure again") if name == "tbic" else table["predicted"]
+        assert status == 0 and "no test of conformity" in err and table["decision"].equals(expected)
 
 
 @pytest.mark.parametrize(
