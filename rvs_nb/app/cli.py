@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             options = parse(arguments)
             command = import_command(options)
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, options.warnings)
             print(command(), flush=True)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -57,8 +57,12 @@ def _set_output_encoding() -> None:
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"rvs-nb: warning: {one_line(message)}", file=sys.stderr)
+def _show_warning(shown: list[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    """Show each warning once, and keep its words for the report."""
+    line = one_line(message)
+    if line not in shown:
+        shown.append(line)
+        print(f"rvs-nb: warning: {line}", file=sys.stderr)
 
 # %% ../../nbs/app/01_cli.ipynb #58fd6bf4
 _HAVE_FLAGS = [*READING_OPTIONS, "id", "gamma", "n_features", "model", "hurdle", "groups", "cv", "alpha"]
@@ -127,6 +131,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     if extra and options.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     options.extra = extra
+    options.warnings = []  # those shown so far
     return options
 
 # %% ../../nbs/app/01_cli.ipynb #472c5c21

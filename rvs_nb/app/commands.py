@@ -12,7 +12,6 @@ import shutil
 import sys
 import warnings
 from argparse import Namespace
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,6 +31,7 @@ from rvs_nb.display.findings import (
     accuracy_in_words,
     chosen_names,
     covariance_model,
+    numbered_as_in_file,
     path_as_text,
     sample_names,
     samples_in_words,
@@ -67,13 +67,13 @@ def select(options: Namespace) -> str:
 
     if options.save:
         save(model, options.save)
+    flagged = samples_to_check(selector, as_spectral(model).preprocessed(data.X), data.y, validation, data.meta)
     if options.report:
         _write_report(options, model, data, validation)
-    flagged = samples_to_check(selector, as_spectral(model).preprocessed(data.X), data.y, validation, data.meta)
     names = sample_names(data.X.index, data.meta)
     if options.json:
         return _selection_as_json(options, selector, validation, flagged, names, positions)
-    return _selection_in_words(selector, validation, flagged, names)
+    return _selection_in_words(model, validation, flagged, names)
 
 # %% ../../nbs/app/02_commands.ipynb #afb0743f
 def monitor(options: Namespace) -> str:
@@ -139,17 +139,7 @@ def read_input(options: Namespace, **settings: Any) -> Table:
     flags = {name: getattr(options, name) for name in READING_OPTIONS}
     data = read_table(options.file, verbose=False, **(flags | settings))
     print(data.description, file=sys.stderr)
-    return _numbered_as_in_file(data)
-
-# %% ../../nbs/app/02_commands.ipynb #d7b7d6fa
-def _numbered_as_in_file(data: Table) -> Table:
-    has_names = not isinstance(sample_names(data.X.index, data.meta), pd.RangeIndex)
-    if has_names:
-        return data
-    numbers = pd.RangeIndex(1, len(data.X) + 1, name="spectrum") if data.numbers is None else data.numbers
-    index = pd.Index(numbers.to_numpy(), name=f"{numbers.name} of the file")
-    y = None if data.y is None else data.y.set_axis(index)
-    return replace(data, X=data.X.set_axis(index), y=y, meta=data.meta.set_axis(index))
+    return numbered_as_in_file(data)
 
 # %% ../../nbs/app/02_commands.ipynb #20620516
 def read_with_groups(options: Namespace, **settings: Any) -> tuple[Table, pd.Series | None]:
@@ -228,25 +218,28 @@ def _validation(options: Namespace, model: Any, data: Table, groups: Any) -> Val
 # %% ../../nbs/app/02_commands.ipynb #93f9989c
 def _source(options: Namespace) -> dict[str, Any]:
     """What the command line adds to the record of a fit."""
-    unrecorded = ("command", "file", "json", "save", "report", "extra")
+    unrecorded = ("command", "file", "json", "save", "report", "extra", "warnings")
     given = {name: value for name, value in vars(options).items() if name not in unrecorded and value is not None}
     source = {
         "file": options.file.resolve().name,
         "file_sha256": sha256_of(options.file),
         "options": ", ".join(f"{name}={value!r}" for name, value in given.items()),
     }
+    if options.range:
+        source["range"] = ", ".join(f"{first:g} to {last:g}" for first, last in options.range)
     _, *label_files = inputs_of(options)
     if label_files:
         source["labels_sha256"] = sha256_of(label_files[0])
     return source
 
 # %% ../../nbs/app/02_commands.ipynb #b3a56a2a
-def _selection_in_words(fitted: Any, validation: Validation | None, flagged: pd.DataFrame, names: pd.Index) -> str:
+def _selection_in_words(model: Any, validation: Validation | None, flagged: pd.DataFrame, names: pd.Index) -> str:
+    fitted = as_spectral(model)[-1]
     accuracy = [accuracy_in_words(validation)]
     if validation is not None:
         for label, row in validation.per_class.iterrows():
             accuracy.append(f"  {label}: sensitivity {row.sensitivity:.3f}, specificity {row.specificity:.3f}")
-    paragraphs = [variables_in_words(fitted, validation), accuracy, samples_in_words(fitted, flagged, names)]
+    paragraphs = [variables_in_words(fitted, validation, model), accuracy, samples_in_words(fitted, flagged, names)]
 
     named_reasons = zip(flagged["sample"], flagged["reason"], strict=True)
     reasons = [f"  {name}: {reason}" for name, reason in named_reasons if reason]
@@ -269,7 +262,7 @@ def _selection_as_json(
         "model": covariance_model(fitted),
         "selected": chosen_names(fitted),
         "positions": positions[fitted.selected_].tolist(),
-        "trimmed": names[fitted.trimmed_].tolist(),
+        "trimmed": names[fitted.trimmed_].tolist() if len(fitted.selected_) else [],
         "samples_to_check": as_records(flagged),
         "validation": None if validation is None else _validation_as_data(validation, fitted),
         "record": fitted.record_,
@@ -300,7 +293,16 @@ def _write_report(options: Namespace, model: Any, data: Table, validation: Valid
     from rvs_nb.display.report import write_report
 
     title = f"Robust variable selection: {options.file.name}"
-    write_report(model, data.X, data.y, options.report, title, validation or False, meta=data.meta)
+    write_report(
+        model,
+        data.X,
+        data.y,
+        options.report,
+        title,
+        validation or False,
+        meta=data.meta,
+        warnings=options.warnings or None,
+    )
 
 
 def _write_plot(file: Path, path: Any) -> None:

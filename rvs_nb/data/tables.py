@@ -20,7 +20,7 @@ import pandas as pd
 
 from ..common.arrays import FloatArray, IntArray
 from ..common.axis import spectral_axis
-from ..common.user_warnings import counted_noun, listed, warn
+from ..common.user_warnings import counted_noun, listed, noted_warnings, warn
 from .design import warn_of_design, warn_of_strays
 from .preprocessing import in_ranges
 from rvs_nb.reading.files import (
@@ -127,15 +127,26 @@ def read_table(
         allow_bad_files=allow_bad_files,
         ranges=_checked_ranges(ranges),
     )
-    with naming(name_of(file)):
+    with naming(name_of(file)), noted_warnings() as notes:
         parts, labels = _read_parts(file, labels, settings, progress)
         identifier = identifier or _name_after_file(parts, name_of(file))
         table = _assemble(parts, label, labels, identifiers, identifier, settings)
-    if verbose:
-        _print_safely(table.description)
-    if verbose and not allow_empty:
-        warn_of_design(table.y, table.meta, remedy="groups=table.meta[{!r}] when you fit and validate")
+        if verbose:
+            _print_safely(table.description)
+        if verbose and not allow_empty:
+            warn_of_design(table.y, table.meta, remedy="groups=table.meta[{!r}] when you fit and validate")
+    _attach_reading(table, notes)
     return table
+
+# %% ../../nbs/data/08_tables.ipynb #c123b5b3
+def _attach_reading(table: Table, warnings: list[str]) -> None:
+    reading: dict[str, Any] = {"description": table.description, "warnings": warnings}
+    if table.numbers is not None and isinstance(table.X.index, pd.RangeIndex):
+        medians = np.median(table.X.to_numpy(), axis=1)
+        reading |= {"numbered_by": table.numbers.name, "numbers": table.numbers.tolist(), "medians": medians.tolist()}
+    for piece in (table.y, table.meta):
+        if piece is not None:
+            piece.attrs["reading"] = reading
 
 # %% ../../nbs/data/08_tables.ipynb #864995f4
 read_table.__doc__ = f"""{read_table.__doc__}

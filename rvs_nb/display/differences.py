@@ -25,9 +25,16 @@ from .style import as_typed, axes, canvas, class_line, legend_below
 
 # %% ../../nbs/display/07_differences.ipynb #a8756ebf
 def plot_differences(
-    X: Any, y: Any, fitted: Any = None, validation: Validation | None = None, figure: Figure | None = None
+    X: Any,
+    y: Any,
+    fitted: Any = None,
+    validation: Validation | None = None,
+    figure: Figure | None = None,
+    preprocessed: bool = False,
 ) -> Figure:
     """Draw the mean spectrum, each class's difference from it, and the stable bands of a validation.
+
+    Say `preprocessed=True` if `X` is, since the mean of derivatives, say, must not pass for a spectrum.
 
     Examples
     --------
@@ -44,7 +51,7 @@ def plot_differences(
     axis = label_axis(panels[-1], list(table.columns), unit_of(X))
     if is_spectrum:
         draw_lines(panels[0], axis, values.mean(axis=0, keepdims=True), color="black", lw=1)
-        panels[0].set_ylabel("Mean\nspectrum")
+        panels[0].set_ylabel("Mean after\npreprocessing" if preprocessed else "Mean\nspectrum")
 
     main = panels[1] if is_spectrum else panels[0]
     _draw_class_differences(main, axis, values, y, is_spectrum)

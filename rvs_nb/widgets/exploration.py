@@ -120,7 +120,8 @@ def _draw_confusion(ax: Axes, counts: IntArray, labels: list[str]) -> None:
 def stability_view(found: Exploration) -> View:
     """How the classes differ, and how often each band was chosen in the folds of the validation."""
     figure = Figure((12, 4.4), layout="constrained")
-    plot_differences(found.train, found.data.y_train, found.selector, found.validation, figure)
+    is_preprocessed = found.preprocessing != "none"
+    plot_differences(found.train, found.data.y_train, found.selector, found.validation, figure, is_preprocessed)
     figure.suptitle(found.title)
     caption = "The fit could not be validated." if found.validation is None else found.validation.stability()
     return View(snapshot(figure), caption)

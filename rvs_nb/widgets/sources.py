@@ -23,7 +23,7 @@ from ..data.coffee import load_coffee
 from ..data.design import warn_of_design
 from ..data.quadram import fetch_fresh_meats, fetch_olive_oils
 from ..data.tables import Table, read_table
-from ..display.findings import sample_names
+from ..display.findings import numbered_as_in_file, sample_names
 from ..reading.files import naming
 
 # %% ../../nbs/widgets/08_sources.ipynb #190628b5
@@ -97,7 +97,7 @@ def read_upload(file: UploadedFile) -> Table:
             f"Found no class labels in {file.name}. Under Options, write label= and their column, or labels=prefix to "
             "take them from the names. Or upload a file of labels with the spectra, and write labels= and its name."
         )
-    return table
+    return numbered_as_in_file(table)
 
 # %% ../../nbs/widgets/08_sources.ipynb #a8082ce0
 def group_choices(table: Table) -> dict[str, str | int]:
@@ -129,8 +129,8 @@ def upload_in_words(file: UploadedFile, table: Table) -> str:
     """What the file holds, and what we take its replicates to be."""
     n_samples, n_variables = table.X.shape
     sentences = [f"Read {n_samples} samples of {n_variables} variables from {file.name}."]
-    if isinstance(sample_names(table.X.index, table.meta), pd.RangeIndex):
-        sentences.append("They have no names, so they are numbered from 0.")
+    if str(table.X.index.name).endswith(" of the file"):
+        sentences.append(f"They have no names, so each has the number of its {table.X.index.name}.")
     if file.groups:
         n_specimens = table.meta[file.groups].nunique()
         sentences.append(f"By {file.groups!r} they are replicates of {n_specimens} specimens. If not, change Groups.")

@@ -19,9 +19,10 @@ from sklearn.base import clone
 from ..app.saved import save
 from ..checking.validation import validate_if_possible
 from ..common.files import sha256_of, write_atomically
+from ..common.user_warnings import noted_warnings
 from ..data.preprocessing import preprocessing_steps
 from ..display.findings import samples_to_check
-from ..display.report import write_report
+from ..display.report import reading_of, write_report
 from ..display.spreadsheets import as_csv
 from ..method.pipelines import SpectralPipeline, as_spectral, named_steps
 from .exploration import Exploration, Fault
@@ -32,17 +33,20 @@ def final_files(found: Exploration) -> dict[str, bytes]:
     """The saved model, its report and its flagged samples, by their file names."""
     X, y, groups, name = found.source.spectra
     meta = found.source.meta
-    model = final_model(found)
-    spectral = as_spectral(model)
-    validation = validate_if_possible(model, X, y, groups, progress=found.selector.progress)
-    flagged = samples_to_check(spectral[-1], spectral.preprocessed(X), y, validation, meta)
+    with noted_warnings() as notes:
+        model = final_model(found)
+        spectral = as_spectral(model)
+        validation = validate_if_possible(model, X, y, groups, progress=found.selector.progress)
+        flagged = samples_to_check(spectral[-1], spectral.preprocessed(X), y, validation, meta)
+    warnings = [*reading_of(y, meta).get("warnings", []), *notes]
 
     stem = Path(file_name(name)).stem
     with TemporaryDirectory() as folder:
         paths = [Path(folder, f"{stem}_{ending}") for ending in ("model.json", "report.html", "flagged.csv")]
         model_path, report_path, flagged_path = paths
         save(model, model_path)
-        write_report(model, X, y, report_path, f"Robust variable selection: {name}", validation or False, meta=meta)
+        title = f"Robust variable selection: {name}"
+        write_report(model, X, y, report_path, title, validation or False, meta=meta, warnings=warnings)
         write_atomically(flagged_path, as_csv(flagged))
         return {path.name: path.read_bytes() for path in paths}
 
