@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -255,10 +256,13 @@ def test_the_benchmark_sets_raise_no_warning(name, data_folder):
 
 
 def test_real_files_raise_none_of_these_warnings(data_folder):
-    files = [path for path in (data_folder.parent / "files" / "real").glob("*.*") if path.suffix not in (".sp", ".1")]
+    files = [path for path in (data_folder.parent / "files" / "real").glob("*.*") if path.suffix != ".sp"]
     if not files:
         pytest.skip("there is no folder files/real beside the data sets")
     for path in files:
-        table, said = read(path)
+        try:
+            table, said = read(path)
+        except ValueError as error:  # a file with several channels advises one
+            table, said = read(path, channel=re.search("as in channel='(.*)'", str(error))[1])
         for words in ("no label", "a class", "replicates", "the class", "numbered variables", "other axis"):
             assert words not in said + table.description.replace("no labels", ""), path.name
