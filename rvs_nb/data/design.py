@@ -8,7 +8,7 @@ __all__ = ['warn_of_design', 'gives_class', 'warn_of_strays']
 # %% ../../nbs/data/10_design.ipynb #2237e8b1
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,23 +20,35 @@ from ..reading.labels import bare_name, without_placeholders
 from ..reading.words import coordinates_among, is_number, is_point, key, names_class_code, names_label
 
 # %% ../../nbs/data/10_design.ipynb #e6991f33
-def warn_of_design(y: pd.Series | None, meta: pd.DataFrame, groups: Any = None, remedy: str = "groups={!r}") -> None:
-    """Warn of the columns that make a validation with these groups look too good. `remedy` says how to set groups."""
+def warn_of_design(
+    y: pd.Series | None,
+    meta: pd.DataFrame,
+    groups: Any = None,
+    remedy: str = "groups={!r}",
+    known: Collection[str] = (),
+) -> None:
+    """Warn of the columns that make a validation with these groups look too good.
+
+    `remedy` says how to set groups, and `known` has the keys of columns that the user is aware of.
+    """
     if y is None or y.nunique() < 2:
         return
     shared = {}
     for name, cells in _circumstances(meta).items():
-        rows = _independent_rows(cells, y, groups)
+        rows = _independent_rows(cells, y, groups=None)
         if not gives_class(rows):
             if groups is None and _names_specimens(name, rows):
                 shared[name] = rows["value"].nunique()
         elif _can_be_held_out(rows):
-            shared[name] = rows["value"].nunique()
+            if gives_class(_independent_rows(cells, y, groups)):
+                shared[name] = rows["value"].nunique()
         elif not _is_class_again(name, rows):
             warn(
                 f"The column {name!r} gives the class. If it says when, where or by whom the samples were measured, "
                 "the model may have learnt that instead, and no validation can tell. Measure the classes side by side."
             )
+    if any(key(name) in known for name in shared):
+        return
     if shared:
         _warn_of_replicates(shared, meta, remedy)
     elif groups is None:
@@ -98,9 +110,10 @@ def gives_class(rows: pd.DataFrame) -> bool:
 
 
 def _can_be_held_out(rows: pd.DataFrame) -> bool:
-    """Whether every class is the commonest of several values."""
+    """Whether every class is the commonest of several values, or at least the classes have many on average."""
     commonest = rows.value_counts().reset_index().drop_duplicates("value")["label"]
-    return bool(commonest.value_counts().reindex(rows["label"].unique(), fill_value=0).min() > 1)
+    n_values = commonest.value_counts().reindex(rows["label"].unique(), fill_value=0)
+    return bool(n_values.min() > 1 or n_values.mean() > 3)
 
 
 def _is_class_again(name: str, rows: pd.DataFrame) -> bool:

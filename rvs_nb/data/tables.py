@@ -134,7 +134,8 @@ def read_table(
         if verbose:
             _print_safely(table.description)
         if verbose and not allow_empty:
-            warn_of_design(table.y, table.meta, remedy="groups=table.meta[{!r}] when you fit and validate")
+            remedy = "groups=table.meta[{0!r}] when you fit and validate; reading with meta={0!r} ends this warning"
+            warn_of_design(table.y, table.meta, remedy=remedy, known=identifiers)
     _attach_reading(table, notes)
     return table
 

@@ -109,11 +109,16 @@ def clean_labels(field: Field, allow_empty: bool = False) -> list[str | None]:
     _warn_of_placeholders(field.cells, cells)
     spellings: dict[str, list[str]] = {}
     for cell, _ in Counter(cells).most_common():
-        spellings.setdefault(cell.strip().casefold(), []).append(cell)
+        spellings.setdefault(_plain(cell), []).append(cell)
     merged = [group for group in spellings.values() if len(group) > 1]
     if merged:
-        warn(f"Labels that differ only in case or outer spaces are read as one class: {merged}.")
-    return [spellings[cell.strip().casefold()][0].strip() or None for cell in cells]
+        warn(f"Labels that differ only in case, spacing or a closing full stop are read as one class: {merged}.")
+    return [spellings[_plain(cell)][0].strip() or None for cell in cells]
+
+
+def _plain(label: str) -> str:
+    words = unicodedata.normalize("NFKC", label).casefold().split()
+    return " ".join(words).rstrip(". ")
 
 
 def _has_enough_labels(cells: Sequence[str]) -> bool:

@@ -12,6 +12,7 @@ import pytest
 from rvs_nb import read_table
 from rvs_nb.app.cli import main
 from rvs_nb.benchmarks.protocol import ALL_DATA_SETS, file_of
+from rvs_nb.checking.stability import band_table, stretches
 from rvs_nb.common.user_warnings import collected_warnings
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.design import warn_of_design, warn_of_strays
@@ -82,6 +83,12 @@ def test_classes_that_only_look_like_placeholders(classes):
     assert tuple(table.y) == classes * 12 and not said
 
 
+@pytest.mark.parametrize("spelling", ["red oak.", "red  oak", "red\xa0oak", "\uff52\uff45\uff44 oak"])
+def test_a_slip_of_spelling_makes_no_class(spelling):
+    table, said = read(CLEAN.assign(**{"class": [spelling, "elm", *["red oak", "elm"] * 11]}).to_csv())
+    assert table.y.tolist() == ["red oak", "elm"] * 12 and "read as one class" in said
+
+
 def test_nothing_but_placeholders_is_no_labels():
     table, _ = read(relabelled("?", range(24)).to_csv())
     assert table.y is None and len(table.X) == 24
@@ -111,6 +118,14 @@ def test_a_stray_among_numbered_variables_is_named(pattern, at):
     assert "meta='Brix'" in read(text)[1]
     table, said = read(text, meta="Brix")
     assert table.X.shape == (24, 12) and not said
+
+
+def test_a_stray_is_a_band_of_its_own():
+    X = read(FILES / "brix_as_variable.csv")[0].X
+    subsets = [np.array([0, 1]), np.array([0, 2])]
+    table, _ = band_table(subsets, np.bincount([0, 0, 1, 2], minlength=61) / 2, X.to_numpy(), X.columns)
+    assert [words.split()[0] for words in stretches(table, X.columns)] == ["Brix", "0"]
+    assert "Brix" in stretches(table, X.columns)
 
 
 @pytest.mark.parametrize("turned", [False, True])
@@ -183,8 +198,14 @@ def test_replicates_are_named_until_they_are_grouped(name):
     assert not design({name: ROWS % 12}, groups=ROWS % 12)
 
 
+def test_replicates_that_the_user_has_named_raise_no_warning():
+    assert not read(FILES / "replicates_apart.csv", meta="patient")[1]
+    assert "gives the class" in read(FILES / "day_confounded.csv", meta="day")[1]
+
+
 def test_other_signs_of_replicates():
     assert "groups='donor'" in design({"donor": ROWS // 12})  # each has both classes
+    assert "groups='cow'" in design({"cow": np.where(ILL, 99, ROWS % 12)})  # one class has a single cow
     assert "'P0_0' and 'P0_1'" in design({}, index=[f"P{i % 12}_{i // 12}" for i in ROWS])
     assert "days alone" in design({"when": [f"2024-03-{10 + i % 12 // 2} 09:{i:02}" for i in ROWS]})
 
@@ -198,7 +219,7 @@ def test_other_signs_of_replicates():
         [f"0{1 + ill}.03.2024 10:{i:02}:00" for i, ill in enumerate(ILL)],
     ],
 )
-@pytest.mark.parametrize("groups", [None, ROWS % 24])
+@pytest.mark.parametrize("groups", [None, ROWS % 24, ROWS % 12 // 2])
 def test_a_column_that_gives_the_class(cells, groups):
     assert "'Messtag' gives the class" in design({"Messtag": cells}, groups)
 
@@ -208,6 +229,13 @@ def test_harmless_columns_raise_no_warning():
     assert not design(columns, index=[f"{'ill' if ill else 'well'}_{i}" for i, ill in enumerate(ILL)])
     rng = np.random.default_rng(0)
     assert not design({f"c{j}": rng.integers(2 + j % 30, size=48) for j in range(120)})
+
+
+def test_the_explorer_takes_several_columns_and_ranges():
+    options = reading_options("meta=Brix, meta='pH 2', ranges=1100:1236 -5.5:20")
+    assert options == {"meta": ["Brix", "pH 2"], "ranges": [(1100, 1236), (-5.5, 20)]}
+    with pytest.raises(ValueError, match="as in ranges="):
+        reading_options("ranges=1100")
 
 
 CASES = [
