@@ -501,7 +501,7 @@ _SIG_DATA = r"(?im)^\W*data\s*=[\s,;\"]*$"
 def is_sig(data: bytes) -> bool:
     """Whether the file calls itself SIG data, and has the line that starts them."""
     start = as_ascii(data[:20_000]).decode("latin-1").replace("\r", "\n")
-    return bool(re.search(r"(?i)/\*+.*\bSIG\b", start[:300]) and re.search(_SIG_DATA, start))
+    return bool(re.search(r"(?i)/\*+.*SIG", start[:300]) and re.search(_SIG_DATA, start))
 
 
 def sig_parts(data: bytes, settings: Settings) -> Parts:

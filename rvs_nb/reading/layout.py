@@ -80,9 +80,12 @@ def _has_axis_last(head: Head) -> bool:
     names = head.rows[0][: filled_width(head.rows[0])]
     last = len(names) - 1
     headed = [j for j, name in enumerate(names) if names_axis(name)]
-    if headed != [last] or last < 1 or len(head.rows) < 6 or not is_monotone(head.column(last, 1), within=3):
+    if headed != [last] or last < 1:
         return False
-    describes_samples = any(is_mostly_words(head.column(j, 1)) or names_label(names[j]) for j in range(last))
+    top = header_rows(head, last)
+    if len(head.rows) - top < 5 or not is_monotone(head.column(last, top), within=3):
+        return False
+    describes_samples = any(is_mostly_words(head.column(j, top)) or names_label(names[j]) for j in range(last))
     return not describes_samples and not names_counter(names[0]) and is_mostly_words(names)
 
 

@@ -154,3 +154,9 @@ def test_a_batch_goes_on_past_a_file_that_does_not_belong(tmp_path, usual, odd):
     with pytest.warns(UserWarning, match="Could not read 1 of the 3 files: 'a.spa'"):
         table = read(tmp_path, allow_empty=True, allow_bad_files=True)
     assert list(table.unread) == [0] and np.array_equal(table.X[1:], [SHAPE, SHAPE])
+
+
+def test_an_export_with_its_axis_last_and_a_row_of_units():
+    rows = [line.split(",")[::-1] for line in (FILES / "units_row.csv").read_text().splitlines()]
+    turned, table = read("".join(",".join(row) + "\n" for row in rows).encode()), read(FILES / "units_row.csv")
+    assert turned.X[::-1].equals(table.X) and turned.quantity == table.quantity
