@@ -142,7 +142,7 @@ def read_table(
 # %% ../../nbs/data/08_tables.ipynb #c123b5b3
 def _attach_reading(table: Table, warnings: list[str]) -> None:
     reading: dict[str, Any] = {"description": table.description, "warnings": warnings}
-    if table.numbers is not None and isinstance(table.X.index, pd.RangeIndex):
+    if table.numbers is not None:
         medians = np.median(table.X.to_numpy(), axis=1)
         reading |= {"numbered_by": table.numbers.name, "numbers": table.numbers.tolist(), "medians": medians.tolist()}
     for piece in (table.y, table.meta):

@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.files import write_atomically
+from ..common.user_warnings import noted_warnings
 from ..data.challenge import Challenge, LabelledSpectra, hold_out, simulate_starches, spoil_spectra
 from ..data.coffee import load_coffee
 from ..data.design import warn_of_design
@@ -44,6 +45,7 @@ class Source(NamedTuple):
     meta: pd.DataFrame | None = None  # what else is known of each of the spectra
     upload: UploadedFile | None = None
     path: Path | None = None  # of a copy of the upload
+    warnings: tuple[str, ...] = ()  # those of reading it, for the report
 
 # %% ../../nbs/widgets/08_sources.ipynb #f2dd40d7
 STARCHES = "Synthetic starches"
@@ -81,11 +83,12 @@ def named(X: pd.DataFrame, meta: pd.DataFrame) -> pd.DataFrame:
 # %% ../../nbs/widgets/08_sources.ipynb #7ed1ed2b
 def open_upload(file: UploadedFile) -> Source:
     """An uploaded file, with a third of its specimens held out."""
-    table = read_upload(file)
-    spectra = LabelledSpectra(table.X, table.y, groups_in(table, file.groups), file.name)
-    warn_of_design(table.y, table.meta, spectra.groups, remedy="the entry {!r} of Groups")
+    with noted_warnings() as notes:
+        table = read_upload(file)
+        spectra = LabelledSpectra(table.X, table.y, groups_in(table, file.groups), file.name)
+        warn_of_design(table.y, table.meta, spectra.groups, remedy="the entry {!r} of Groups")
     challenge = hold_out(named(table.X, table.meta), table.y, file.name, spectra.groups)
-    return Source(challenge, spectra, table.meta, file, keep_copy(file))
+    return Source(challenge, spectra, table.meta, file, keep_copy(file), tuple(notes))
 
 
 def read_upload(file: UploadedFile) -> Table:

@@ -22,7 +22,7 @@ from ..common.files import sha256_of, write_atomically
 from ..common.user_warnings import noted_warnings
 from ..data.preprocessing import preprocessing_steps
 from ..display.findings import samples_to_check
-from ..display.report import reading_of, write_report
+from ..display.report import write_report
 from ..display.spreadsheets import as_csv
 from ..method.pipelines import SpectralPipeline, as_spectral, named_steps
 from .exploration import Exploration, Fault
@@ -38,7 +38,7 @@ def final_files(found: Exploration) -> dict[str, bytes]:
         spectral = as_spectral(model)
         validation = validate_if_possible(model, X, y, groups, progress=found.selector.progress)
         flagged = samples_to_check(spectral[-1], spectral.preprocessed(X), y, validation, meta)
-    warnings = [*reading_of(y, meta).get("warnings", []), *notes]
+    warnings = [*found.source.warnings, *notes]
 
     stem = Path(file_name(name)).stem
     with TemporaryDirectory() as folder:

@@ -121,6 +121,19 @@ def test_the_files_numbers_are_used_only_while_they_hold(timber, no_pictures):
         assert f"their label: 1 of 38, namely {number}." in written() and words in written()
 
 
+def test_the_numbers_count_rows_that_were_left_out_and_tell_replicates_apart(timber, select):
+    timber = timber.set_axis(pd.Index(["", *timber.index[1:]], name="label"))
+    timber.to_csv("a.csv")
+    data = read_table("a.csv", verbose=False)
+    write_report(TBICSelector(max_features=1).fit(data.X, data.y), data.X, data.y, "r.html", validation=False)
+    for text in (written(), select("--cv 0 --n-features 1")[2]):
+        assert "1 of 39, namely 5." in text and "Warnings Left out 1 sample without a label" in text
+
+    timber.assign(specimen=700 + np.arange(40) // 2).to_csv("a.csv")
+    text = select("--cv 0 --n-features 1 --groups specimen")[2]
+    assert re.search(r"reason row of the file 701 elm oak \S+ yes suspect label 5 ", text)
+
+
 @pytest.mark.parametrize(
     ("steps", "needs", "settings"),
     [
