@@ -11,7 +11,7 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -114,19 +114,8 @@ def read_table(
     _check_arguments(samples, decimal, label, labels)
     identifiers = _identifier_keys(meta, identifier)
     claimed = identifiers if label is None or label is False else [*identifiers, key(label)]
-    settings = Settings(
-        samples,
-        header,
-        frozenset(claimed),
-        sep,
-        decimal,
-        encoding,
-        sheet,
-        channel,
-        allow_empty,
-        allow_bad_files=allow_bad_files,
-        ranges=_checked_ranges(ranges),
-    )
+    settings = Settings(samples, header, frozenset(claimed), sep, decimal, encoding, sheet, channel, allow_empty)
+    settings = replace(settings, allow_bad_files=allow_bad_files, ranges=_checked_ranges(ranges))
     with naming(name_of(file)), noted_warnings() as notes:
         parts, labels = _read_parts(file, labels, settings, progress)
         identifier = identifier or _name_after_file(parts, name_of(file))
