@@ -65,6 +65,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                        'rvs_nb.app.predicting._by_sample': ('app/predicting.html#_by_sample', 'rvs_nb/app/predicting.py'),
                                        'rvs_nb.app.predicting._by_specimen': ( 'app/predicting.html#_by_specimen',
                                                                                'rvs_nb/app/predicting.py'),
+                                       'rvs_nb.app.predicting._check_quantity': ( 'app/predicting.html#_check_quantity',
+                                                                                  'rvs_nb/app/predicting.py'),
                                        'rvs_nb.app.predicting._evidence_on_all': ( 'app/predicting.html#_evidence_on_all',
                                                                                    'rvs_nb/app/predicting.py'),
                                        'rvs_nb.app.predicting._form_of_output': ( 'app/predicting.html#_form_of_output',

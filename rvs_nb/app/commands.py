@@ -62,7 +62,7 @@ def select(options: Namespace) -> str:
     model = SpectralPipeline(named_steps([*steps, selector])) if steps else selector
 
     model.fit(data.X, data.y, groups)
-    selector.record_.update(_source(options))
+    selector.record_.update(_source(options), quantity=data.quantity)
     validation = _validation(options, model, data, groups)
 
     if options.save:

@@ -42,6 +42,7 @@ from ..display.spreadsheets import as_csv, as_workbook
 from ..method.base import Audited
 from ..method.input import check_alpha, declared_classes
 from ..method.pipelines import as_spectral, steps_of
+from ..reading.quantities import LOGARITHMIC
 
 # %% ../../nbs/app/03_predicting.ipynb #0542a943
 def predict(options: Namespace) -> str:
@@ -52,6 +53,7 @@ def predict(options: Namespace) -> str:
     model = as_spectral(load(options.saved))
     fitted = steps_of(model)[-1]
     data, groups = read_with_groups(options, allow_empty=True, allow_bad_files=True)
+    _check_quantity(model, data.quantity)
     X = _preprocessed(model, data)
 
     if groups is None:
@@ -70,6 +72,24 @@ def predict(options: Namespace) -> str:
         return _as_text(table, form)
     _write_table(options.output, table, form)
     return "\n".join([f"Wrote {len(table)} predictions to {options.output}.", *remarks])
+
+# %% ../../nbs/app/03_predicting.ipynb #44e550d5
+def _check_quantity(model: Any, quantity: str | None) -> None:
+    *steps, fitted = steps_of(model)
+    trained_on = fitted.record_.get("quantity")
+    if trained_on and quantity and trained_on != quantity:
+        raise ValueError(
+            f"The file's values are in {quantity}, but the model was fitted to a file in {trained_on}. "
+            f"Export the spectra in {trained_on}, or fit a model to spectra in {quantity}."
+        )
+    converts = any(getattr(step, "input_unit", None) == "transmittance" for step in steps)
+    if not converts or quantity not in LOGARITHMIC:
+        return
+    problem = f"The model turns transmittance into absorbance, but the file's values are in {quantity} already."
+    remedy = "Export the spectra in transmittance, or fit again to absorbance without that step."
+    if "quantity" in fitted.record_:
+        raise ValueError(f"{problem} {remedy}")
+    warn(f"{problem} The predictions hold only if its training spectra were so too. {remedy}")
 
 # %% ../../nbs/app/03_predicting.ipynb #7c1fbbb3
 def _preprocessed(model: Any, data: Table) -> pd.DataFrame:

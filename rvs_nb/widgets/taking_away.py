@@ -59,7 +59,7 @@ def final_model(found: Exploration) -> Any:
     steps = preprocessing_steps(found.preprocessing, X.shape[1])
     model = SpectralPipeline(named_steps([*steps, selector])) if steps else selector
     model.fit(X, y, groups)
-    selector.record_.update(file=name, options=f"fitted to {rows_in_words(found)}")
+    selector.record_.update(file=name, options=f"fitted to {rows_in_words(found)}", quantity=X.attrs.get("quantity"))
     if source.upload and source.path:
         selector.record_["file_sha256"] = sha256_of(source.path)
         for option, value in {**source.upload.options, "groups": source.upload.groups or None}.items():
