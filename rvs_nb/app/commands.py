@@ -10,7 +10,6 @@ import json
 import os
 import shutil
 import sys
-import warnings
 from argparse import Namespace
 from itertools import product
 from pathlib import Path
@@ -23,7 +22,7 @@ from .saved import save
 from ..checking.validation import Validation, validate, validate_if_possible
 from ..common.arrays import IntArray
 from ..common.files import READING_OPTIONS, check_writable, sha256_of, write_atomically
-from ..common.user_warnings import listed, warn
+from ..common.user_warnings import collected_warnings, listed, warn
 from ..data.design import warn_of_design
 from ..data.preprocessing import preprocessing_steps
 from ..data.tables import Table, read_table
@@ -148,16 +147,19 @@ def read_with_groups(options: Namespace, **settings: Any) -> tuple[Table, pd.Ser
         return read_input(options, **settings), None
     no_such_column = f"meta={key(options.groups)!r}"
     try:
-        data = read_input(options, meta=[*(options.meta or []), options.groups], **settings)
-        return data, _groups(data, options.groups)
+        with collected_warnings() as caught:  # a second reading would repeat them
+            data = read_input(options, meta=[*(options.meta or []), options.groups], **settings)
     except ValueError as error:
         if no_such_column not in str(error):
             raise
         if options.groups not in ("prefix", "suffix") and "(" not in options.groups:
             message = str(error).replace(no_such_column, f"groups={options.groups!r}")
             raise ValueError(f"{message} Name a column, or a part of each name, as in groups=prefix.") from None
-    data = read_input(options, **settings)
-    return data, _groups_from_names(data, options.groups)
+        data = read_input(options, **settings)
+        return data, _groups_from_names(data, options.groups)
+    for warning in caught:
+        warn(str(warning.message))
+    return data, _groups(data, options.groups)
 
 # %% ../../nbs/app/02_commands.ipynb #9595fc56
 def _groups_from_names(data: Table, rule: str) -> pd.Series:
@@ -170,7 +172,7 @@ def _groups_from_names(data: Table, rule: str) -> pd.Series:
     if pd.api.types.is_integer_dtype(names):
         raise problem
     try:
-        with warnings.catch_warnings(action="ignore"):  # it would speak of labels
+        with collected_warnings():  # it would speak of labels
             found = labels_from_names(Field("name", names.tolist()), rule, allow_empty=True).cells
     except ValueError:
         raise problem from None

@@ -138,7 +138,8 @@ def _by_specimen(
     table = with_identity(table, pd.DataFrame(meta, table.index))
     firsts = np.flatnonzero(~pd.Index(specimens).duplicated())
     table["position"] = firsts + 1
-    table = table.join(verdicts[of_replicates].reset_index(drop=True), lsuffix=" (file)")
+    table = table.rename(columns={name: f"{name} (file)" for name in of_replicates})
+    table = table.join(verdicts[of_replicates].reset_index(drop=True))
     return table, None if agreed is None else agreed.iloc[firsts]
 
 

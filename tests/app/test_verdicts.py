@@ -52,7 +52,7 @@ def predict(models, tmp_path, monkeypatch, capsys):
         out, err = capsys.readouterr()
         if status != 0 or "--output" in flags:
             return status, out + err
-        return pd.read_csv(io.StringIO(out), index_col="sample").fillna({"reason": ""}), err
+        return pd.read_csv(io.StringIO(out), index_col="sample", dtype={"reason": str}).fillna({"reason": ""}), err
 
     return call
 
@@ -150,6 +150,7 @@ def test_specimens_of_a_folder_with_bad_files(predict, groups):
     assert table["n_used"].tolist() == [2, 1, 0] and table["file"]["J0"] == "J0_1.csv; J0_2.csv"
     assert "left out J1_1.csv (could not be read" in table["reason"]["J1"] and "Not classified: J2_2.csv" in err
     assert ("label" in table) == ("labels.csv" in groups) and "does not know" not in err
+    assert err.count("warning:") == 1
 
 
 @pytest.mark.parametrize("model", ["apart", "redda"])
