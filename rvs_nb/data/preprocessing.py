@@ -10,24 +10,29 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import narwhals
 import numpy as np
 import pandas as pd
-from chemotools.baseline import RubberbandCorrection
-from chemotools.derivative import SavitzkyGolay
-from chemotools.physics import IntensityConversion
-from chemotools.scatter import MultiplicativeScatterCorrection, StandardNormalVariate
-from chemotools.smooth import SavitzkyGolayFilter
-from sklearn.pipeline import make_pipeline
 
-from ..common.arrays import BoolArray
+from ..common.arrays import BoolArray, FloatArray
 from ..common.axis import axis_values
+from rvs_nb.common.steps import (
+    IntensityConversion,
+    MultiplicativeScatterCorrection,
+    RubberbandCorrection,
+    SavitzkyGolay,
+    SavitzkyGolayFilter,
+    StandardNormalVariate,
+    StretchwiseStep,
+)
 
 # %% ../../nbs/data/07_preprocessing.ipynb #e4cf4b0c
 def preprocessing_steps(names: str, n_points: int) -> list[Any]:
     """The steps for a list of names such as "snv,derivative:15", ready for a pipeline.
 
     The names are absorbance (from transmittance), snv, msc, baseline, smooth, derivative and derivative2. The last
-    three are Savitzky–Golay filters, over 11 points unless a window follows a colon.
+    three are Savitzky–Golay filters, over 11 points unless a window follows a colon. When they are fitted to a data
+    frame whose axis has gaps, these and baseline treat each stretch on its own.
 
     Examples
     --------
@@ -36,7 +41,11 @@ def preprocessing_steps(names: str, n_points: int) -> list[Any]:
     'StandardNormalVariate'
     """
     wanted = [name for name in names.split(",") if name.strip().lower() not in ("", "none")]
-    return [preprocessing_step(name, n_points) for name in wanted]
+    steps = [preprocessing_step(name, n_points) for name in wanted]
+    needs_axis = [number for number, step in enumerate(steps) if isinstance(step, StretchwiseStep)]
+    for step in steps[: max(needs_axis, default=0)]:
+        step.set_output(transform="pandas")
+    return steps
 
 
 def preprocessing_step(text: str, n_points: int) -> Any:
@@ -60,19 +69,20 @@ CORRECTIONS: dict[str, Callable[[], Any]] = {
     "baseline": RubberbandCorrection,
 }
 FILTERS: dict[str, Callable[[int], Any]] = {
-    "smooth": lambda window: SavitzkyGolayFilter(window, 2),
-    "derivative": lambda window: SavitzkyGolay(window, 2, 1),
-    "derivative2": lambda window: SavitzkyGolay(window, 2, 2),
+    "smooth": lambda window: SavitzkyGolayFilter(window, 2, mode="interp"),
+    "derivative": lambda window: SavitzkyGolay(window, 2, 1, mode="interp"),
+    "derivative2": lambda window: SavitzkyGolay(window, 2, 2, mode="interp"),
 }
 
 # %% ../../nbs/data/07_preprocessing.ipynb #5c7b1efd
 PREPROCESSING = ("none", "SNV", "derivative")
 
 
-def preprocess(X: pd.DataFrame, method: str) -> pd.DataFrame:
+def preprocess(X: Any, method: str) -> Any:
     """The spectra after steps such as "SNV", "derivative" or "msc,smooth:7", named as for `preprocessing_steps`.
 
     The steps are fitted to these spectra and then forgotten. For a model that is to see new ones, use a pipeline.
+    A table of pandas, polars or PyArrow comes back as one of its kind, and an array or a list of rows as an array.
 
     Examples
     --------
@@ -81,14 +91,44 @@ def preprocess(X: pd.DataFrame, method: str) -> pd.DataFrame:
     >>> preprocess(X, 'SNV').shape
     (60, 1841)
     """
-    steps = preprocessing_steps(method, max(11, X.shape[1]))  # a shorter table is refused just below
-    if not steps:
+    if method.strip().lower() in ("", "none"):
         return X
-    if X.shape[1] < 11 or not np.ptp(X.to_numpy(), axis=1).all():
+    frame = X if isinstance(X, pd.DataFrame) else narwhals.from_native(X, pass_through=True)
+    frame = frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
+    columns = getattr(frame, "columns", None)
+    values = _spectra_of(frame, columns)
+    steps = preprocessing_steps(method, max(11, values.shape[1]))  # a shorter table is refused just below
+    if steps and (values.shape[1] < 11 or not np.ptp(values, axis=1).all()):
         raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
-    values = make_pipeline(*steps).fit_transform(X.to_numpy())
-    result = pd.DataFrame(values, X.index, X.columns)
-    result.attrs = X.attrs
+    for step in steps:
+        values = step.set_output(transform="default").fit_transform(values, columns=columns)
+    return _like(frame, values)
+
+# %% ../../nbs/data/07_preprocessing.ipynb #b36a7f0b
+def _spectra_of(table: Any, columns: Any) -> FloatArray:
+    """The values of a table or a list of rows, if they are all numbers."""
+    try:
+        values = np.array(table if columns is None else table.to_numpy(), float)
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"X is not a table of numbers ({error}). Drop any columns of labels or names.") from None
+    if values.ndim != 2:
+        raise ValueError(f"X has the shape {values.shape}. Give a row for each spectrum, or [spectrum] for just one.")
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        row_name = table.index[row] if isinstance(table, pd.DataFrame) else row
+        place = f"row {row_name}, column {column if columns is None else columns[column]}"
+        raise ValueError(f"X has NaN or infinity at {place}. Fill it in, or drop that row.")
+    return values
+
+
+def _like(table: Any, values: FloatArray) -> Any:
+    """The values in the same kind of table, with its names."""
+    if isinstance(table, narwhals.DataFrame):
+        return narwhals.from_numpy(values, table.columns, backend=table.implementation).to_native()
+    if not isinstance(table, pd.DataFrame):
+        return values
+    result = pd.DataFrame(values, table.index, table.columns)
+    result.attrs = table.attrs
     return result
 
 # %% ../../nbs/data/07_preprocessing.ipynb #983af213

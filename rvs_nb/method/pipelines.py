@@ -5,42 +5,45 @@
 # %% ../../nbs/method/11_pipelines.ipynb #31802649
 from __future__ import annotations
 
-import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import deepcopy
 from typing import Any, Self
 
+import narwhals
 import numpy as np
 import pandas as pd
-from scipy.ndimage import maximum_filter1d
+from sklearn import get_config
 from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.axis import spectral_axis
 from ..common.interpolation import bridged
+from ..common.steps import NamedStep, gaps_in, gaps_in_words
+from ..common.user_warnings import warn
 from .base import Estimator, check_absent, record_of
 from .input import as_pandas, check_labels, check_table, check_unit, match_table, stated_unit
+from .tracing import empty_after, needed_before, surviving_columns, transformed
 
 # %% auto #0
-__all__ = ['POINTWISE', 'SpectralPipeline', 'steps_of', 'checked_steps', 'fit_steps', 'surviving_columns', 'traced_columns',
-           'preprocess_new', 'apply_step', 'empty_after', 'raw_columns_needed', 'as_spectral', 'named_steps']
+__all__ = ['SpectralTransformer', 'SpectralPipeline', 'steps_of', 'checked_steps', 'split_steps', 'fit_pipeline',
+           'restored_on_failure', 'arguments_by_step', 'fit_steps', 'preprocess_new', 'warn_of_unknown_axis',
+           'are_unnamed', 'apply_step', 'raw_columns_needed', 'raw_columns', 'unit_of', 'traced_columns', 'names_after',
+           'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral', 'named_steps']
 
-# %% ../../nbs/method/11_pipelines.ipynb #8f49715c
-class SpectralPipeline(Pipeline):
-    """A Pipeline of preprocessing steps and one of our estimators, whose variables keep the names of the spectrum."""
+# %% ../../nbs/method/11_pipelines.ipynb #985bea8d
+class SpectralTransformer(Pipeline):
+    """The part of a SpectralPipeline that does not predict."""
 
     columns_: pd.Index
     _mean: FloatArray | None = None  # of the good training rows, before preprocessing; it helps to interpolate
+    _unit: str | None = None  # of the axis, if there is no estimator to record it
 
-    def fit(self, X: Any, y: Any = None, groups: Any = None) -> Self:
+    def fit(self, X: Any, y: Any = None, groups: Any = None, **params: Any) -> Self:
         """Fit each step in turn. Rows with the same value in `groups` are replicates of one specimen."""
-        *steps, last = checked_steps(self)
-        X = as_pandas(X)
-        values, index, columns = check_table(X)
-        labels = check_labels(y, index)
-        raw = pd.DataFrame(values, index, columns, copy=False)
-        last.fit(fit_steps(steps, raw, labels, groups), labels, groups)
-        last.record_.update(record_of(values, columns, labels, stated_unit(X)))
-        self.columns_, self._mean = columns, values[~last.trimmed_].mean(axis=0)
+        fit_pipeline(self, as_pandas(X), y, groups, params)
         return self
 
     def preprocessed(self, X: Any) -> pd.DataFrame:
@@ -48,26 +51,64 @@ class SpectralPipeline(Pipeline):
         check_is_fitted(self)
         return preprocess_new(self, as_pandas(X))
 
+    @available_if(lambda self: hasattr(steps_of(self)[-1], "transform"))
+    def transform(self, X: Any) -> Any:
+        """The preprocessed rows; only the chosen columns, if the last step is a selector."""
+        table, last = self.preprocessed(X), split_steps(self)[1]
+        values = table.to_numpy(copy=True) if last is None else np.asarray(last.transform(table))
+        return in_container(self, values, table.index)
+
+    @available_if(lambda self: hasattr(steps_of(self)[-1], "transform"))
+    def fit_transform(self, X: Any, y: Any = None, groups: Any = None, **params: Any) -> Any:
+        """Fit, and transform the same rows."""
+        return self.fit(X, y, groups, **params).transform(X)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """The names of the columns that `transform` gives, as text."""
+        check_is_fitted(self)
+        names = traced_names(self, input_features)
+        return super().get_feature_names_out(input_features) if names is None else names
+
+    def __getitem__(self, key: Any) -> Any:
+        part = super().__getitem__(key)
+        if isinstance(key, slice) and hasattr(self, "columns_") and steps_of(part):
+            name_slice(part, self, n_skipped=len(steps_of(Pipeline(self.steps[: key.start or 0]))))
+        return part
+
+# %% ../../nbs/method/11_pipelines.ipynb #8f49715c
+def _has_estimator(pipeline: Pipeline) -> bool:
+    return hasattr(steps_of(pipeline)[-1], "predict")
+
+
+class SpectralPipeline(SpectralTransformer):
+    """A Pipeline of preprocessing steps and one of our estimators, whose variables keep the names of the spectrum."""
+
+    @available_if(_has_estimator)
     def predict(self, X: Any) -> Any:
         """The likeliest class of each row."""
         return steps_of(self)[-1].predict(self.preprocessed(X))
 
+    @available_if(_has_estimator)
     def predict_proba(self, X: Any) -> FloatArray:
         """The probability of each class, with a column for each of `classes_`."""
         return steps_of(self)[-1].predict_proba(self.preprocessed(X))
 
+    @available_if(_has_estimator)
     def score_samples(self, X: Any) -> FloatArray:
         """The log marginal density of each row."""
         return steps_of(self)[-1].score_samples(self.preprocessed(X))
 
+    @available_if(_has_estimator)
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The share of the rows whose label is predicted."""
         return steps_of(self)[-1].score(self.preprocessed(X), y, sample_weight)
 
+    @available_if(_has_estimator)
     def audit(self, X: Any, y: Any = None, alpha: float = 0.05) -> pd.DataFrame:
         """The estimator's audit of the preprocessed rows."""
         return steps_of(self)[-1].audit(self.preprocessed(X), y, alpha)
 
+    @available_if(_has_estimator)
     def summary(self) -> str:
         """A few lines that describe the steps and the fit."""
         *steps, last = steps_of(self)
@@ -98,16 +139,74 @@ def checked_steps(model: Any) -> list[Any]:
         )
     return steps
 
+
+def split_steps(pipeline: Pipeline) -> tuple[list[Any], Any]:
+    """The preprocessing steps and the estimator, which is None if the pipeline only transforms."""
+    steps = steps_of(pipeline)
+    if steps and not hasattr(steps[-1], "predict") and all(hasattr(step, "transform") for step in steps):
+        return steps, None
+    *steps, last = checked_steps(pipeline)
+    return steps, last
+
+# %% ../../nbs/method/11_pipelines.ipynb #69556391
+def fit_pipeline(pipeline: SpectralTransformer, X: Any, y: Any, groups: Any, params: dict[str, Any]) -> None:
+    """Fit the steps and the estimator, or leave them all as they were."""
+    steps, last = split_steps(pipeline)
+    arguments = arguments_by_step(pipeline, params)
+    values, index, columns = check_table(X)
+    labels = y if last is None else check_labels(y, index)
+    raw = pd.DataFrame(values, index, columns, copy=False)
+    with restored_on_failure(steps):
+        table = fit_steps(steps, raw, labels, groups, arguments)
+        if last is not None:
+            last.fit(table, labels, **({"groups": groups} | arguments.get(id(last), {})))
+            last.record_.update(record_of(values, columns, labels, stated_unit(X)))
+    good = values if last is None else values[~last.trimmed_]
+    pipeline.columns_, pipeline._mean, pipeline._unit = columns, good.mean(axis=0), stated_unit(X)
+
+
+@contextmanager
+def restored_on_failure(steps: list[Any]) -> Iterator[None]:
+    """Give the steps their present state back if the block fails."""
+    states = [deepcopy(vars(step)) for step in steps]
+    try:
+        yield
+    except BaseException:
+        for step, state in zip(steps, states, strict=True):
+            step.__dict__ = state
+        raise
+
+
+def arguments_by_step(pipeline: Pipeline, params: dict[str, Any]) -> dict[int, dict[str, Any]]:
+    """Arguments such as `selector__groups`, sorted by the `id` of the step that each is for."""
+    arguments: dict[int, dict[str, Any]] = {}
+    for key, value in params.items():
+        path, _, name = key.rpartition("__")
+        step = pipeline.get_params().get(path)
+        if not any(step is other for other in steps_of(pipeline)):
+            names = ", ".join(pipeline.named_steps)
+            raise ValueError(f"fit cannot pass on {key}. Write step__argument, where step is one of {names}.")
+        arguments.setdefault(id(step), {})[name] = value
+    return arguments
+
 # %% ../../nbs/method/11_pipelines.ipynb #811d69d4
-def fit_steps(steps: list[Any], X: pd.DataFrame, y: Any, groups: Any = None) -> pd.DataFrame:
+def fit_steps(
+    steps: list[Any], X: pd.DataFrame, y: Any, groups: Any = None, arguments: dict[int, Any] | None = None
+) -> pd.DataFrame:
     """Fit each step in turn, and return the preprocessed table, with the names of `X` if they can be traced."""
     values = X.to_numpy()
     positions: IntArray | None = np.arange(X.shape[1])
-    for number, step in enumerate(steps):
-        given = X if number == 0 and X.columns.inferred_type == "string" else values
-        step.fit(given, y, **({"groups": groups} if isinstance(step, Estimator) else {}))
+    shown = X.columns if X.columns.inferred_type == "string" else None
+    for step in steps:
+        given = values if shown is None else pd.DataFrame(values, X.index, shown)
+        columns = None if positions is None else X.columns[positions]
+        step.fit(given, y, **(_own_arguments(step, columns, groups) | (arguments or {}).get(id(step), {})))
+        if not hasattr(step, "n_features_in_"):
+            step.n_features_in_ = values.shape[1]
         values = apply_step(step, values)
         positions = surviving_columns(step, positions, values.shape[1])
+        gives_names = container_of(step) != "default" and hasattr(step, "get_feature_names_out")
+        shown = step.get_feature_names_out() if gives_names else None
         lost = np.isnan(values).any(axis=1)
         if lost.any():
             raise ValueError(
@@ -116,14 +215,101 @@ def fit_steps(steps: list[Any], X: pd.DataFrame, y: Any, groups: Any = None) -> 
             )
     return pd.DataFrame(values, X.index, None if positions is None else X.columns[positions], copy=False)
 
-# %% ../../nbs/method/11_pipelines.ipynb #8f4a0de6
-def surviving_columns(step: Any, columns: IntArray | None, n_out: int) -> IntArray | None:
-    """The user's position of each column that comes out of a fitted step, or None if they cannot be traced."""
-    if columns is None or hasattr(step, "components_") or hasattr(step, "x_weights_"):  # a projection mixes them
-        return None
-    if hasattr(step, "get_support"):
-        return columns[step.get_support()]
-    return columns if n_out == len(columns) else None
+# %% ../../nbs/method/11_pipelines.ipynb #a0e4d1fc
+def _own_arguments(step: Any, columns: pd.Index | None, groups: Any) -> dict[str, Any]:
+    """What our own steps are told besides the data. Of another's filter, we may warn."""
+    if isinstance(step, Estimator):
+        return {"groups": groups}
+    if isinstance(step, NamedStep):
+        return {"columns": columns}
+    name = type(step).__name__
+    if hasattr(step, "window_length") and columns is not None and len(gaps_in(columns)):
+        warn(
+            f"{gaps_in_words(columns, gaps_in(columns))}, and {name} runs across. "
+            "The filters of preprocessing_steps treat each stretch on its own."
+        )
+    if getattr(step, "deriv", 0) > 1 and getattr(step, "mode", "interp") != "interp":
+        warn(f'{name} pads the ends of the spectrum, which turns a slope into a signal there. Give it mode="interp".')
+    return {}
+
+# %% ../../nbs/method/11_pipelines.ipynb #21e94e06
+def preprocess_new(pipeline: SpectralTransformer, X: Any) -> pd.DataFrame:
+    """Match new data to the raw training columns, and apply the fitted steps."""
+    steps, last = split_steps(pipeline)
+    columns, unit = raw_columns(pipeline), unit_of(pipeline)
+    check_unit(X, unit)
+    warn_of_unknown_axis(X, columns)
+    values, index, absent = match_table(X, columns, "the pipeline", pipeline._mean)
+    for step in steps:
+        values, before = apply_step(step, values), absent
+        absent = empty_after(step, absent[None], values.shape[1])[0]
+        if absent.all():
+            raise ValueError(
+                f"X lacks {before.sum()} of the {len(before)} points that {type(step).__name__} works on, and that "
+                "step cannot do without them. Give whole spectra, or fit again on the range that both tables have."
+            )
+    if last is not None:
+        _check_needed(steps, last, absent)
+    names = names_after(steps, columns, values.shape[1]) if last is None else last.columns_
+    table = pd.DataFrame(values, index, names)
+    table.attrs["unit"] = unit
+    return table
+
+
+def _check_needed(steps: list[Any], last: Estimator, absent: BoolArray) -> None:
+    try:
+        check_absent(last, absent)
+    except ValueError as error:
+        windows = [type(step).__name__ for step in steps if hasattr(step, "window_length_")]
+        note = f" {windows[0]} also needs the neighbours of each variable." if windows else ""
+        raise ValueError(f"{error}{note}") from None
+
+# %% ../../nbs/method/11_pipelines.ipynb #97841575
+def warn_of_unknown_axis(X: Any, columns: pd.Index) -> None:
+    """Warn if a table has an axis, and the pipeline has no `columns` to match it to."""
+    if are_unnamed(columns) and isinstance(X, pd.DataFrame) and spectral_axis(X.columns.tolist()) is not None:
+        warn(
+            "The pipeline does not know the axis that it was fitted on, so the columns are taken by position. If they "
+            "run the other way, the results are wrong. Fit a SpectralPipeline to a data frame, or save with columns."
+        )
+
+
+def are_unnamed(columns: pd.Index) -> bool:
+    """Whether the names only count from 0, as those of an array do."""
+    return bool(columns.equals(pd.RangeIndex(len(columns))))
+
+# %% ../../nbs/method/11_pipelines.ipynb #21088c8a
+def apply_step(step: Any, values: FloatArray) -> FloatArray:
+    """A fitted step's result, with NaN where it depends on an empty cell, or is not a number."""
+    result = transformed(step, bridged(values, np.arange(1.0, values.shape[1] + 1)))
+    unknown = empty_after(step, np.isnan(values), result.shape[1]) | ~np.isfinite(result)
+    if getattr(step, "input_unit", None) in ("transmittance", "reflectance"):
+        unknown |= values <= 0  # these have no logarithm
+    return np.where(unknown, np.nan, result)
+
+# %% ../../nbs/method/11_pipelines.ipynb #44ce4128
+def raw_columns_needed(pipeline: Any) -> BoolArray:
+    """For each raw column, whether the predictions of a fitted pipeline or estimator depend on it."""
+    *steps, last = checked_steps(pipeline)
+    needed = np.isin(np.arange(last.n_features_in_), last._needed())
+    for step in reversed(steps):
+        needed = needed_before(step, needed)
+    return needed
+
+# %% ../../nbs/method/11_pipelines.ipynb #63f00375
+def raw_columns(pipeline: Any) -> pd.Index:
+    """The names of the columns that a fitted pipeline takes, or their positions if it saw no names."""
+    first = steps_of(pipeline)[0]
+    for owner, attribute in ((pipeline, "columns_"), (first, "columns_"), (first, "feature_names_in_")):
+        if getattr(owner, attribute, None) is not None:
+            return pd.Index(getattr(owner, attribute))
+    return pd.RangeIndex(first.n_features_in_)
+
+
+def unit_of(pipeline: SpectralTransformer) -> str | None:
+    """The unit of the training axis, if it was stated."""
+    last = split_steps(pipeline)[1]
+    return pipeline._unit if last is None else last.record_.get("axis_unit")
 
 
 def traced_columns(steps: list[Any]) -> IntArray | None:
@@ -133,93 +319,79 @@ def traced_columns(steps: list[Any]) -> IntArray | None:
         columns = surviving_columns(step, columns, following.n_features_in_)
     return columns
 
-# %% ../../nbs/method/11_pipelines.ipynb #21e94e06
-def preprocess_new(pipeline: SpectralPipeline, X: Any) -> pd.DataFrame:
-    """Match new data to the raw training columns, and apply the fitted steps."""
-    *steps, last = steps_of(pipeline)
-    unit = last.record_.get("axis_unit")
-    check_unit(X, unit)
-    values, index, absent = match_table(X, pipeline.columns_, "the pipeline", pipeline._mean)
-    for step in steps:
-        values, before = apply_step(step, values), absent
-        absent = empty_after(step, absent[None], values.shape[1])[0]
-        if absent.all():
+
+def names_after(steps: list[Any], columns: pd.Index, n_out: int) -> pd.Index | None:
+    """The names of the `n_out` columns that come out of the fitted steps, if they can be traced."""
+    positions = surviving_columns(steps[-1], traced_columns(steps), n_out)
+    return None if positions is None else columns[positions]
+
+# %% ../../nbs/method/11_pipelines.ipynb #54a7353b
+def traced_names(pipeline: SpectralTransformer, input_features: Any) -> Any:
+    """The names of the raw columns that `transform` leaves, as text; None if they cannot be traced."""
+    steps, columns = steps_of(pipeline), raw_columns(pipeline)
+    if not hasattr(steps[-1], "transform"):
+        return None
+    names = columns.map("x{}".format if are_unnamed(columns) else str)
+    if input_features is not None:
+        given = pd.Index(input_features).map(str)
+        if len(given) != len(names) or (columns.inferred_type == "string" and not given.equals(names)):
             raise ValueError(
-                f"X lacks {before.sum()} of the {len(before)} points that {type(step).__name__} works on, and that "
-                "step cannot do without them. Give whole spectra, or fit again on the range that both tables have."
+                "input_features is not equal to the columns that the pipeline was fitted on. Leave it out."
             )
-    try:
-        check_absent(last, absent)
-    except ValueError as error:
-        windows = [type(step).__name__ for step in steps if hasattr(step, "window_length_")]
-        note = f" {windows[0]} also needs the neighbours of each variable." if windows else ""
-        raise ValueError(f"{error}{note}") from None
-    table = pd.DataFrame(values, index, last.columns_)
-    table.attrs["unit"] = unit
-    return table
-
-# %% ../../nbs/method/11_pipelines.ipynb #21088c8a
-def apply_step(step: Any, values: FloatArray) -> FloatArray:
-    """A fitted step's result, with NaN where it depends on an empty cell, or is not a number."""
-    empty, names = np.isnan(values), getattr(step, "feature_names_in_", None)
-    complete = bridged(values, np.arange(1.0, values.shape[1] + 1))
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # we report what went wrong ourselves
-        result = np.asarray(step.transform(complete if names is None else pd.DataFrame(complete, columns=names)), float)
-    unknown = empty_after(step, empty, result.shape[1]) | ~np.isfinite(result)
-    if getattr(step, "input_unit", None) in ("transmittance", "reflectance"):
-        unknown |= values <= 0  # these have no logarithm
-    return np.where(unknown, np.nan, result)
-
-# %% ../../nbs/method/11_pipelines.ipynb #748d9c21
-POINTWISE = ("IntensityConversion", "StandardScaler")
+        names = given
+    n_out = transformed(steps[-1], np.linspace(0.3, 0.7, steps[-1].n_features_in_)[None]).shape[1]
+    traced = names_after(steps, names, n_out)
+    return None if traced is None else traced.to_numpy(object)
 
 
-def empty_after(step: Any, empty: BoolArray, n_out: int) -> BoolArray:
-    """Which values that come out of a step are unknown, given which went in."""
-    if hasattr(step, "get_support"):
-        return empty[:, step.get_support()]
-    if type(step).__name__ in POINTWISE:
-        return empty
-    if window := getattr(step, "window_length_", None):
-        return maximum_filter1d(empty, window, axis=1)
-    if surviving_columns(step, np.arange(empty.shape[1]), n_out) is None:
-        return np.repeat(empty.any(axis=1, keepdims=True), n_out, axis=1)
-    most_bridged = max(1, empty.shape[1] // 100)
-    return empty | (empty.sum(axis=1, keepdims=True) > most_bridged)
+def name_slice(part: SpectralTransformer, whole: SpectralTransformer, n_skipped: int) -> None:
+    """Tell a slice of a fitted pipeline what the whole knows of the columns that reach it."""
+    steps = steps_of(whole)
+    part._unit = unit_of(whole)
+    if n_skipped == 0:
+        part.columns_, part._mean = whole.columns_, whole._mean
+        return
+    n_columns = steps[n_skipped].n_features_in_
+    names = names_after(steps[:n_skipped], whole.columns_, n_columns)
+    part.columns_ = pd.RangeIndex(n_columns) if names is None else names
 
-# %% ../../nbs/method/11_pipelines.ipynb #44ce4128
-def raw_columns_needed(pipeline: Any) -> BoolArray:
-    """For each raw column, whether the predictions of a fitted pipeline or estimator depend on it."""
-    *steps, last = checked_steps(pipeline)
-    needed = np.isin(np.arange(last.n_features_in_), last._needed())
-    for step in reversed(steps):
-        columns = np.arange(step.n_features_in_)
-        if hasattr(step, "get_support"):
-            needed = np.isin(columns, columns[step.get_support()][needed])
-        elif hasattr(step, "window_length_"):
-            needed = maximum_filter1d(needed, step.window_length_)
-        elif type(step).__name__ not in POINTWISE:
-            needed = np.full(len(columns), needed.any())
-    return needed
+# %% ../../nbs/method/11_pipelines.ipynb #57f570d5
+def container_of(step: Any) -> str:
+    """What a step was told to give: "default", "pandas" or "polars"."""
+    return getattr(step, "_sklearn_output_config", {}).get("transform", get_config()["transform_output"])
+
+
+def in_container(pipeline: SpectralTransformer, values: FloatArray, index: pd.Index) -> Any:
+    """The result of `transform`, in the form that the last step was told to give."""
+    container: Any = container_of(steps_of(pipeline)[-1])
+    if container == "default":
+        return values
+    names = pipeline.get_feature_names_out()
+    if container == "pandas":
+        return pd.DataFrame(values, index, names)
+    return narwhals.from_numpy(values, list(names), backend=container).to_native()
 
 # %% ../../nbs/method/11_pipelines.ipynb #3c4e6708
-def as_spectral(fitted: Any) -> SpectralPipeline:
-    """A fitted estimator or pipeline as a SpectralPipeline. The original is not changed."""
-    if isinstance(fitted, SpectralPipeline):
-        return fitted
+def as_spectral(fitted: Any, columns: Any = None) -> SpectralPipeline:
+    """A fitted estimator or pipeline as a SpectralPipeline, with these `columns` if it saw none. It is not changed."""
     *steps, last = checked_steps(fitted)
     check_is_fitted(last)
-    columns = last.columns_
-    if steps:
-        columns = pd.Index(getattr(steps[0], "feature_names_in_", pd.RangeIndex(steps[0].n_features_in_)))
-        positions = traced_columns([*steps, last])
-        if positions is not None:
-            last = deepcopy(last)
-            last._name_columns(columns[positions])
+    known = raw_columns(fitted)
+    takes_names = columns is not None and are_unnamed(known)
+    if isinstance(fitted, SpectralPipeline) and hasattr(fitted, "columns_") and not takes_names:
+        return fitted
+    columns = pd.Index(columns) if takes_names else known
+    if len(columns) != len(known):
+        raise ValueError(f"The model was fitted on {len(known)} columns, not {len(columns)}. Give those that it saw.")
+    positions = traced_columns([*steps, last])
+    if positions is not None and (steps or takes_names):
+        last = deepcopy(last)
+        last._name_columns(columns[positions])
     keeps_names = isinstance(fitted, Pipeline) and len(fitted) == len(steps) + 1
     names = [name for name, _ in (fitted.steps if keeps_names else named_steps([*steps, last]))]
     pipeline = SpectralPipeline(list(zip(names, [*steps, last], strict=True)))
-    pipeline.columns_, pipeline._mean = columns, None if steps else last._mean_spectrum()
+    pipeline.columns_ = columns
+    pipeline._mean = getattr(fitted, "_mean", None) if steps else last._mean_spectrum()
     return pipeline
 
 
@@ -231,7 +403,8 @@ def named_steps(steps: list[Any]) -> list[tuple[str, Any]]:
 SpectralPipeline.__doc__ = f"""{SpectralPipeline.__doc__}
 
     It is made like any `Pipeline`, from a list of (name, step). New data are matched to the training axis before they
-    are preprocessed. `load` returns one for any saved pipeline. The estimator is its last step, `pipeline[-1]`.
+    are preprocessed. `load` returns one for any saved pipeline. The estimator is its last step, `pipeline[-1]`,
+    and `pipeline[:-1]` is the preprocessing alone. A fit that fails leaves the earlier one as it was.
 
     Examples
     --------

@@ -240,7 +240,7 @@ def encode(value: Any) -> Any:
             return {"type": "float", "value": str(value)}
         case None | str() | int() | float():
             return value
-        case list():
+        case list() | range():
             return [encode(item) for item in value]
         case tuple():
             return {"type": "tuple", "items": encode(list(value))}
@@ -258,7 +258,9 @@ def encode(value: Any) -> Any:
             return _encode_table(value)
         case np.random.Generator() | np.random.RandomState():
             return None
-    return str(value)
+        case numbers.Real():
+            return encode(float(value))
+    return _encode_array(np.asarray(value)) if hasattr(value, "__array__") else str(value)
 
 # %% ../../nbs/saving/02_schema.ipynb #3a51a1af
 def _encode_array(array: np.ndarray) -> dict[str, Any]:

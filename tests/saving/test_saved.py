@@ -3,10 +3,11 @@ import os
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from chemotools.baseline import AirPls, ArPls, AsLs, LinearCorrection, PolynomialCorrection
 from chemotools.feature_selection import RangeCut
-from chemotools.scatter import MultiplicativeScatterCorrection
+from chemotools.scatter import MultiplicativeScatterCorrection, StandardNormalVariate
 from scipy.special import softmax
 from sklearn.base import clone
 from sklearn.decomposition import PCA
@@ -186,3 +187,57 @@ def test_a_failed_save_keeps_the_old_file(fitted, tmp_path, monkeypatch):
     with pytest.raises(OSError, match="no space"):
         save(fitted, file)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("name", ["derivative", "derivative2", "msc", "smooth"])
+@pytest.mark.filterwarnings("error")
+def test_old_steps_still_pad_the_ends_and_cross_gaps(root, name, tmp_path):
+    """Commit 9f7d442 saved these models, of synthetic spectra with a gap, and their results. Never write them again."""
+    folder = root / "tests" / "saved_v2_steps"
+    expected = pd.read_csv(folder / "expected.csv")
+    X = expected.filter(regex=r"^\d")
+    save(load(folder / f"{name}.json"), tmp_path / "again.json")
+    for model in (load(folder / f"{name}.json"), load(tmp_path / "again.json")):
+        np.testing.assert_allclose(model.score_samples(X), expected[f"{name}_log_density"], rtol=1e-9)
+        np.testing.assert_allclose(model.predict_proba(X)[:, 0], expected[f"{name}_probability"], rtol=1e-7)
+        np.testing.assert_allclose(model.audit(X)["conformity"], expected[f"{name}_conformity"], rtol=1e-7)
+
+
+def test_numeric_names_that_an_ordinary_pipeline_forgot(tmp_path):
+    X, y = load_coffee()
+    X, file = X.iloc[:, ::20].rename(columns=float), tmp_path / "model.json"
+    pipeline = make_pipeline(StandardNormalVariate(), TBICSelector(max_features=3)).fit(X, y)
+    with pytest.warns(UserWarning, match="columns=X.columns"):
+        save(pipeline, file)
+    with pytest.warns(UserWarning, match="taken by position"):
+        load(file).predict(X)
+    save(pipeline, file, columns=X.columns)
+    assert np.allclose(load(file).predict_proba(X.iloc[:, ::-1]), pipeline.predict_proba(X))
+    assert load(file)[-1].columns_.equals(X.columns)
+    with pytest.raises(ValueError, match="fitted on 93 columns, not 92"):
+        save(pipeline, file, columns=X.columns[1:])
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        MultiplicativeScatterCorrection(reference=pd.Series(np.sin(range(16))), weights=range(1, 17)),
+        MultiplicativeScatterCorrection(reference=pl.Series(np.sin(range(16)))),
+        RangeCut(102, 112, x_axis=pd.Series(range(100, 116))),
+        RangeCut(102, 112, x_axis=range(100, 116)),
+        PolynomialCorrection(1, indices=range(8, 16)),
+    ],
+    ids=["Series and range", "polars", "axis as Series", "axis as range", "indices"],
+)
+def test_settings_that_are_a_series_or_a_range(step, experiment, tmp_path):
+    pipeline = make_pipeline(step, TBICSelector(max_features=2)).fit(experiment.X, experiment.y)
+    save(pipeline, tmp_path / "model.json")
+    assert np.allclose(load(tmp_path / "model.json").predict_proba(experiment.X), pipeline.predict_proba(experiment.X))
+
+
+def test_what_could_not_be_loaded_is_not_written(experiment, tmp_path):
+    pipeline = make_pipeline(PolynomialCorrection(1), TBICSelector(max_features=2)).fit(experiment.X, experiment.y)
+    pipeline[0].set_params(order=object())
+    with pytest.raises(ValueError, match="not saved.*order"):
+        save(pipeline, tmp_path / "model.json")
+    assert not list(tmp_path.iterdir())
