@@ -176,7 +176,7 @@ def restored_on_failure(steps: list[Any]) -> Iterator[None]:
             step.__dict__ = state
         raise
 
-
+# %% ../../nbs/method/11_pipelines.ipynb #16596a80
 def arguments_by_step(pipeline: Pipeline, params: dict[str, Any]) -> dict[int, dict[str, Any]]:
     """Arguments such as `selector__groups`, sorted by the `id` of the step that each is for."""
     arguments: dict[int, dict[str, Any]] = {}

@@ -207,3 +207,13 @@ def test_long_class_names_leave_room_for_the_spectra(n_classes, monkeypatch):
     assert (spectra > [6, 2.2]).all() and (matrix > 1.8).all()
     entries = [text.get_text() for text in figure.legends[0].get_texts()]
     assert entries == [*(f"{g + 1}: {name}" for g, name in enumerate(sorted(classes))), "chosen"]
+
+
+def test_a_derivative_keeps_clear_of_a_gap(root):
+    source = open_upload(UploadedFile("gap.csv", (root / "tests/files/axis_gap.csv").read_bytes(), {}, ""))
+    with pytest.warns(UserWarning, match="gap from 1316 to 1500"):
+        found = Exploration(source, "derivative", TBICSelector())
+        Path("model.json").write_bytes(final_files(found)["gap_model.json"])
+    raw = found.data.X_test
+    assert np.allclose(found.test.iloc[:, :30], preprocess(raw.iloc[:, :30], "derivative"))
+    assert np.allclose(load("model.json").preprocessed(raw), found.test)
