@@ -59,7 +59,7 @@ def write_report(
     check_writable(file)
     if isinstance(warnings, str):
         warnings = [warnings]
-    model = as_spectral(fitted)
+    model = as_spectral(fitted, getattr(X, "columns", None))
     *preprocessing, estimator = steps_of(model)
     positions = traced_columns(steps_of(model)) if isinstance(estimator, Fitted) else None
     if positions is None:

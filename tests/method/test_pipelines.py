@@ -19,6 +19,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from rvs_nb import REDDA, TBICSelector, validate
 from rvs_nb.data.preprocessing import preprocessing_steps
+from rvs_nb.display.report import write_report
 from rvs_nb.method.pipelines import SpectralPipeline, as_spectral, named_steps, raw_columns_needed
 
 AXIS = np.arange(1000, 1120, 2)
@@ -176,3 +177,10 @@ def test_a_filter_of_chemotools_is_warned_of():
         spectral(SavitzkyGolay(5, 2, 1)).fit(X.drop(columns=X.columns[30:40]), Y)
     with pytest.warns(UserWarning, match="pads the ends"):
         spectral(SavitzkyGolay(5, 2, 2)).fit(X, Y)
+
+
+def test_a_report_names_the_wavelengths_that_an_ordinary_pipeline_forgot(tmp_path):
+    model = make_pipeline(StandardScaler(), TBICSelector(max_features=1)).fit(NAMINGS["numbers"], Y)
+    write_report(model, NAMINGS["numbers"], Y, tmp_path / "report.html", validation=False)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert ": 1020" in page and "by position" not in page
