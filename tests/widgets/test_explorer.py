@@ -210,7 +210,7 @@ def test_long_class_names_leave_room_for_the_spectra(n_classes, monkeypatch):
 
 
 def test_a_derivative_keeps_clear_of_a_gap(root):
-    source = open_upload(UploadedFile("gap.csv", (root / "tests/files/axis_gap.csv").read_bytes(), {}, ""))
+    source = open_upload(UploadedFile("gap.csv", (root / "tests/files/axis_gap.csv").read_bytes(), {}, "sample"))
     with pytest.warns(UserWarning, match="gap from 1316 to 1500"):
         found = Exploration(source, "derivative", TBICSelector())
         Path("model.json").write_bytes(final_files(found)["gap_model.json"])
