@@ -23,6 +23,7 @@ from matplotlib.figure import Figure
 
 import rvs_nb
 from ..checking.validation import Validation, validate_if_possible
+from ..common.arrays import IntArray
 from ..common.files import check_writable, write_atomically
 from ..common.user_warnings import listed, noted_warnings
 from .differences import plot_differences, plot_scores
@@ -57,9 +58,7 @@ def write_report(
 ) -> None:
     """Write a self-contained HTML report on a fitted selector and its training data."""
     check_writable(file)
-    if isinstance(warnings, str):
-        warnings = [warnings]
-    model = as_spectral(fitted, getattr(X, "columns", None))
+    model = as_spectral(fitted)
     *preprocessing, estimator = steps_of(model)
     positions = traced_columns(steps_of(model)) if isinstance(estimator, Fitted) else None
     if positions is None:
@@ -71,21 +70,16 @@ def write_report(
         table.attrs["unit"] = stated_unit(X)
         estimator = _with_row_names(estimator, table.index) if preprocessing else estimator
         validated = validate_if_possible(fitted, X, y, groups) if validation is True else validation or None
-        if validated is not None:
-            _check_same_data(validated, len(table), len(model.columns_))
-            frequencies = validated.band_frequencies.iloc[positions].set_axis(estimator.columns_)
-            validated = replace(validated, band_frequencies=frequencies)
+        validated = _on_estimators_axis(validated, model, positions, len(table)) if validated else None
         samples = _samples(estimator, table, y, validated, meta, _numbers(X, table.index, reading))
 
     if warnings is None:
         warnings = _earlier_warnings(reading, estimator, validated) + own
+    stated = [warnings] if isinstance(warnings, str) else list(dict.fromkeys(warnings))
     result = _result(model, estimator, validated)
     basis = _basis(preprocessing, estimator, validated, reading)
     evidence = _evidence(estimator, table, y, validated, bool(preprocessing))
-    page = render_page(
-        title=title, warnings=list(dict.fromkeys(warnings)), basis=basis, **result, **samples, **evidence
-    )
-    write_atomically(file, page)
+    write_atomically(file, render_page(title=title, warnings=stated, basis=basis, **result, **samples, **evidence))
 
 # %% ../../nbs/display/09_report.ipynb #360d4e8c
 write_report.__doc__ = f"""{write_report.__doc__}
@@ -127,9 +121,11 @@ def _with_row_names(estimator: Fitted, names: pd.Index) -> Fitted:
     return named
 
 
-def _check_same_data(validation: Validation, n_rows: int, n_columns: int) -> None:
-    if len(validation.predictions) != n_rows or len(validation.frequencies) != n_columns:
+def _on_estimators_axis(validation: Validation, model: Any, positions: IntArray, n_rows: int) -> Validation:
+    if len(validation.predictions) != n_rows or len(validation.frequencies) != len(model.columns_):
         raise ValueError("The validation was made on other data. Give validate the same X and y.")
+    frequencies = validation.band_frequencies.iloc[positions].set_axis(steps_of(model)[-1].columns_)
+    return replace(validation, band_frequencies=frequencies)
 
 # %% ../../nbs/display/09_report.ipynb #4993b436
 def render_page(**contents: Any) -> str:
@@ -183,7 +179,7 @@ def _basis(
     basis["Grouping"] = _grouping_in_words(fitted, validation)
     return basis
 
-
+# %% ../../nbs/display/09_report.ipynb #3791ee94
 STEP_NAMES = {
     "StandardNormalVariate": "standard normal variate, SNV",
     "MultiplicativeScatterCorrection": "multiplicative scatter correction, MSC",
