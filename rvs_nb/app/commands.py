@@ -206,7 +206,7 @@ def _selector(options: Namespace, **settings: Any) -> Any:
 
 
 def _preprocessing(options: Namespace, data: Table) -> list[Any]:
-    return preprocessing_steps(",".join(options.preprocess or []), data.X.shape[1])
+    return preprocessing_steps(",".join(options.preprocess or []), data.X.shape[1], data.quantity)
 
 # %% ../../nbs/app/02_commands.ipynb #642543f4
 def _validation(options: Namespace, model: Any, data: Table, groups: Any) -> Validation | None:

@@ -77,7 +77,8 @@ def predict(options: Namespace) -> str:
 def _check_quantity(model: Any, quantity: str | None) -> None:
     *steps, fitted = steps_of(model)
     trained_on = fitted.record_.get("quantity")
-    if trained_on and quantity and trained_on != quantity:
+    are_alike = trained_on == quantity or {trained_on, quantity} == {"absorbance", "log(1/R)"}  # as NIR calls it
+    if trained_on and quantity and not are_alike:
         raise ValueError(
             f"The file's values are in {quantity}, but the model was fitted to a file in {trained_on}. "
             f"Export the spectra in {trained_on}, or fit a model to spectra in {quantity}."

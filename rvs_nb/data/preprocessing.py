@@ -25,14 +25,19 @@ from rvs_nb.common.steps import (
     StandardNormalVariate,
     StretchwiseStep,
 )
+from ..common.user_warnings import warn
+from ..reading.quantities import LOGARITHMIC
+from ..reading.words import key
 
 # %% ../../nbs/data/07_preprocessing.ipynb #e4cf4b0c
-def preprocessing_steps(names: str, n_points: int) -> list[Any]:
+def preprocessing_steps(names: str, n_points: int, quantity: str | None = None) -> list[Any]:
     """The steps for a list of names such as "snv,derivative:15", ready for a pipeline.
 
     The names are absorbance (from transmittance), snv, msc, baseline, smooth, derivative and derivative2. The last
     three are Savitzky–Golay filters, over 11 points unless a window follows a colon. When they are fitted to a data
     frame whose axis has gaps, these and baseline treat each stretch on its own.
+
+    `quantity` is what the spectra's file declares them to be. If that is absorbance, they are not converted again.
 
     Examples
     --------
@@ -41,6 +46,9 @@ def preprocessing_steps(names: str, n_points: int) -> list[Any]:
     'StandardNormalVariate'
     """
     wanted = [name for name in names.split(",") if name.strip().lower() not in ("", "none")]
+    if quantity in LOGARITHMIC and "absorbance" in map(key, wanted):
+        warn(f"The step absorbance was left out, since the file declares that its values are in {quantity} already.")
+        wanted = [name for name in wanted if key(name) != "absorbance"]
     steps = [preprocessing_step(name, n_points) for name in wanted]
     needs_axis = [number for number, step in enumerate(steps) if isinstance(step, StretchwiseStep)]
     for step in steps[: max(needs_axis, default=0)]:
@@ -97,12 +105,16 @@ def preprocess(X: Any, method: str) -> Any:
     frame = frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
     columns = getattr(frame, "columns", None)
     values = _spectra_of(frame, columns)
-    steps = preprocessing_steps(method, max(11, values.shape[1]))  # a shorter table is refused just below
+    quantity = X.attrs.get("quantity") if isinstance(X, pd.DataFrame) else None
+    steps = preprocessing_steps(method, max(11, values.shape[1]), quantity)  # a shorter table is refused just below
     if steps and (values.shape[1] < 11 or not np.ptp(values, axis=1).all()):
         raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
     for step in steps:
         values = step.set_output(transform="default").fit_transform(values, columns=columns)
-    return _like(frame, values)
+    result = _like(frame, values)
+    if quantity and any(isinstance(step, IntensityConversion) for step in steps):
+        result.attrs["quantity"] = "absorbance"
+    return result
 
 # %% ../../nbs/data/07_preprocessing.ipynb #b36a7f0b
 def _spectra_of(table: Any, columns: Any) -> FloatArray:

@@ -56,7 +56,7 @@ def final_model(found: Exploration) -> Any:
     source = found.source
     X, y, groups, name = source.spectra
     selector = clone(found.selector)
-    steps = preprocessing_steps(found.preprocessing, X.shape[1])
+    steps = preprocessing_steps(found.preprocessing, X.shape[1], X.attrs.get("quantity"))
     model = SpectralPipeline(named_steps([*steps, selector])) if steps else selector
     model.fit(X, y, groups)
     selector.record_.update(file=name, options=f"fitted to {rows_in_words(found)}", quantity=X.attrs.get("quantity"))

@@ -1,11 +1,17 @@
 """What a file declares its values to be decides whether they are converted, and whether a model may see them."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from rvs_nb import load, save
+from rvs_nb import TBICSelector, load, read_table, save
 from rvs_nb.app.cli import main
+from rvs_nb.data.preprocessing import preprocess
+from rvs_nb.widgets.exploration import Exploration
+from rvs_nb.widgets.sources import UploadedFile, open_upload
+from rvs_nb.widgets.taking_away import final_model
 
 AXIS = np.arange(1000, 1040, 2)
 LABELS = ["oak", "elm"] * 12
@@ -41,3 +47,28 @@ def test_a_model_without_the_record_predicts_with_a_warning(run):
     save(model, "m.json")
     status, said = run("predict m.json A.csv")
     assert status == 0 and "in absorbance already" in said
+
+
+def test_absorbance_is_not_converted_again(run):
+    status, said = run("select A.csv --preprocess absorbance --cv 0 --save m.json")
+    assert status == 0 and "step absorbance was left out" in said
+    model = load("m.json")
+    assert isinstance(model, TBICSelector) and model.predict(read_table("A.csv").X).tolist() == LABELS
+    status, said = run("predict m.json T.csv")
+    assert status != 0 and "Export the spectra in absorbance" in said
+
+
+def test_preprocess_converts_only_once(run):
+    transmittance = read_table("T.csv").X
+    once = preprocess(transmittance, "absorbance")
+    with pytest.warns(UserWarning, match="in absorbance already"):
+        np.testing.assert_allclose(preprocess(once, "absorbance"), ABSORBANCE - 2)
+    assert transmittance.attrs["quantity"] == "transmittance"
+
+
+def test_the_explorer_does_not_convert_absorbance_and_records_it(run):
+    source = open_upload(UploadedFile("A.csv", Path("A.csv").read_bytes(), {}))
+    with pytest.warns(UserWarning, match="in absorbance already"):
+        found = Exploration(source, "absorbance", TBICSelector(max_features=1))
+        model = final_model(found)
+    assert (found.train.to_numpy() > 0.4).all() and model.record_["quantity"] == "absorbance"
