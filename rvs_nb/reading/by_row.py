@@ -94,6 +94,7 @@ def spells_axis(head: Head, i: int) -> bool:
     if not names or len(names) < len(head.numeric) / 2 or repeats(names):
         return False
     has_known_name = any(names_label(cell) or (cell and names_identifier(cell)) for cell in head.rows[i])
+    has_known_name |= names_axis(head.rows[i][0]) and is_monotone(names)
     rows_below = range(i + 1, len(head.rows))[:10]
     if has_known_name or is_mostly_words(names) or _is_far_from(names, head, rows_below):
         return True

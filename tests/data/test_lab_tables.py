@@ -150,6 +150,8 @@ def test_a_second_axis_is_no_sample(name, values, turned):
 def test_two_axis_rows():
     table, _ = read(FILES / "two_axis_rows.csv")
     assert table.X.shape == (8, 12) and table.X.iloc[0, 0] == 0.314 and "other axis" in table.description
+    uneven, _ = read("nm,1000,1250,2000\ncm-1,10000,8000,5000\nS1,.1,.4,.2\nS2,.3,.5,.1")
+    assert uneven.X.index.tolist() == ["S1", "S2"] and uneven.axis.tolist() == [1000, 1250, 2000]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
