@@ -58,7 +58,7 @@ def write_report(
 ) -> None:
     """Write a self-contained HTML report on a fitted selector and its training data."""
     check_writable(file)
-    model = as_spectral(fitted)
+    model = as_spectral(fitted, getattr(X, "columns", None))
     *preprocessing, estimator = steps_of(model)
     positions = traced_columns(steps_of(model)) if isinstance(estimator, Fitted) else None
     if positions is None:

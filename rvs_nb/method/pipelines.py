@@ -22,7 +22,7 @@ from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.axis import spectral_axis
 from ..common.interpolation import bridged
 from ..common.steps import NamedStep, gaps_in, gaps_in_words
-from ..common.user_warnings import warn
+from ..common.user_warnings import noted_warnings, warn
 from .base import Estimator, check_absent, record_of
 from .input import as_pandas, check_labels, check_table, check_unit, match_table, stated_unit
 from .tracing import empty_after, needed_before, surviving_columns, transformed
@@ -156,11 +156,11 @@ def fit_pipeline(pipeline: SpectralTransformer, X: Any, y: Any, groups: Any, par
     values, index, columns = check_table(X)
     labels = y if last is None else check_labels(y, index)
     raw = pd.DataFrame(values, index, columns, copy=False)
-    with restored_on_failure(steps):
+    with restored_on_failure(steps), noted_warnings() as notes:
         table = fit_steps(steps, raw, labels, groups, arguments)
         if last is not None:
             last.fit(table, labels, **({"groups": groups} | arguments.get(id(last), {})))
-            last.record_.update(record_of(values, columns, labels, stated_unit(X)))
+            last.record_.update(record_of(values, columns, labels, stated_unit(X)), warnings=notes)
     good = values if last is None else values[~last.trimmed_]
     pipeline.columns_, pipeline._mean, pipeline._unit = columns, good.mean(axis=0), stated_unit(X)
 

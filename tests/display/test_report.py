@@ -112,6 +112,13 @@ def test_python_and_the_explorer_state_the_same_warnings_and_rows(timber, new_wa
     assert files["a_flagged.csv"].decode().splitlines()[1].startswith("5,elm,oak")
 
 
+def test_a_pipeline_keeps_the_warnings_of_its_steps(timber, no_pictures):
+    X, y = timber.reset_index(drop=True), timber.index.to_numpy()
+    model = SpectralPipeline(named_steps([SavitzkyGolay(7, 2, 2), TBICSelector(max_features=1)]))
+    write_report(model.fit(X, y), X, y, "r.html", validation=False)
+    assert "Warnings SavitzkyGolay pads the ends" in written()
+
+
 def test_the_files_numbers_are_used_only_while_they_hold(timber, no_pictures):
     data = read_table("a.csv", verbose=False)
     backwards = data.X[:1:-1], data.y[:1:-1]
