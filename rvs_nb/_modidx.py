@@ -1730,7 +1730,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                          'rvs_nb.method.pipelines.traced_names': ( 'method/pipelines.html#traced_names',
                                                                                    'rvs_nb/method/pipelines.py'),
                                          'rvs_nb.method.pipelines.unit_of': ('method/pipelines.html#unit_of', 'rvs_nb/method/pipelines.py'),
-                                         'rvs_nb.method.pipelines.warn_of_unknown_axis': ( 'method/pipelines.html#warn_of_unknown_axis',
+                                         'rvs_nb.method.pipelines.without_unknown_axis': ( 'method/pipelines.html#without_unknown_axis',
                                                                                            'rvs_nb/method/pipelines.py')},
             'rvs_nb.method.redda': { 'rvs_nb.method.redda.HeadStart': ('method/redda.html#headstart', 'rvs_nb/method/redda.py'),
                                      'rvs_nb.method.redda.REDDA': ('method/redda.html#redda', 'rvs_nb/method/redda.py'),

@@ -30,7 +30,8 @@ def refresh(path: Path) -> None:
     """Run a notebook in its own folder, and store its outputs, with no record of the times or of Python's version."""
     notebook = nbformat.read(path, 4)
     resources = {"metadata": {"path": str(path.parent)}}
-    NotebookClient(notebook, record_timing=False, store_widget_state=False, resources=resources).execute()
+    settings = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
+    NotebookClient(notebook, resources=resources, **settings).execute()
     for cell in notebook.cells:
         if cell.cell_type != "code":
             continue

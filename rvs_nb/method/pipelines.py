@@ -29,7 +29,7 @@ from .tracing import empty_after, needed_before, surviving_columns, transformed
 
 # %% auto #0
 __all__ = ['SpectralTransformer', 'SpectralPipeline', 'steps_of', 'checked_steps', 'split_steps', 'fit_pipeline',
-           'restored_on_failure', 'arguments_by_step', 'fit_steps', 'preprocess_new', 'warn_of_unknown_axis',
+           'restored_on_failure', 'arguments_by_step', 'fit_steps', 'preprocess_new', 'without_unknown_axis',
            'are_unnamed', 'apply_step', 'raw_columns_needed', 'raw_columns', 'unit_of', 'traced_columns', 'names_after',
            'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral', 'named_steps']
 
@@ -238,7 +238,8 @@ def preprocess_new(pipeline: SpectralTransformer, X: Any) -> pd.DataFrame:
     steps, last = split_steps(pipeline)
     columns, unit = raw_columns(pipeline), unit_of(pipeline)
     check_unit(X, unit)
-    warn_of_unknown_axis(X, columns)
+    if are_unnamed(columns):
+        X = without_unknown_axis(X, names_were_lost=bool(steps) and pipeline._mean is None)
     values, index, absent = match_table(X, columns, "the pipeline", pipeline._mean)
     for step in steps:
         values, before = apply_step(step, values), absent
@@ -265,13 +266,17 @@ def _check_needed(steps: list[Any], last: Estimator, absent: BoolArray) -> None:
         raise ValueError(f"{error}{note}") from None
 
 # %% ../../nbs/method/11_pipelines.ipynb #97841575
-def warn_of_unknown_axis(X: Any, columns: pd.Index) -> None:
-    """Warn if a table has an axis, and the pipeline has no `columns` to match it to."""
-    if are_unnamed(columns) and isinstance(X, pd.DataFrame) and spectral_axis(X.columns.tolist()) is not None:
+def without_unknown_axis(X: Any, names_were_lost: bool) -> Any:
+    """New data for a pipeline that has no names to match them to, with a warning if they have an axis."""
+    if not isinstance(X, pd.DataFrame) or are_unnamed(X.columns):
+        return X
+    is_counted = names_were_lost and set(X.columns) == set(range(X.shape[1]))
+    if is_counted or spectral_axis(X.columns.tolist()) is not None:
         warn(
             "The pipeline does not know the axis that it was fitted on, so the columns are taken by position. If they "
             "run the other way, the results are wrong. Fit a SpectralPipeline to a data frame, or save with columns."
         )
+    return X.set_axis(pd.RangeIndex(X.shape[1]), axis=1) if names_were_lost else X
 
 
 def are_unnamed(columns: pd.Index) -> bool:

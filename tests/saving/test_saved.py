@@ -241,3 +241,14 @@ def test_what_could_not_be_loaded_is_not_written(experiment, tmp_path):
     with pytest.raises(ValueError, match="not saved.*order"):
         save(pipeline, tmp_path / "model.json")
     assert not list(tmp_path.iterdir())
+
+
+def test_an_axis_that_counts_down_to_zero_is_not_turned_round(tmp_path):
+    y = np.arange(60) % 2
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 30)) + np.outer(y, np.eye(30)[5]) * 6)
+    X.columns = range(29, -1, -1)
+    fitted = make_pipeline(StandardNormalVariate(), TBICSelector()).fit(X, y)
+    with pytest.warns(UserWarning, match="has not kept the names"):
+        save(fitted, tmp_path / "model.json")
+    with pytest.warns(UserWarning, match="taken by position"):
+        assert np.array_equal(load(tmp_path / "model.json").predict(X), fitted.predict(X))
