@@ -200,17 +200,20 @@ def test_a_move_uses_the_function_as_it_is_now(notebook):
     notebook.check_layout("trimming_error")
 
 
-# Each caption that the widget shows is added to `captions`.
-RECORD_CAPTIONS = """output => {
+# Each new caption is added to `captions`. Only the caption is watched, since the slider moves before it changes.
+RECORD_CAPTIONS = """caption => {
     window.captions = [];
-    const record = () => captions.push(output.innerText);
-    new MutationObserver(record).observe(output.querySelector(".widget-vbox"), {childList: true, subtree: true});
+    const record = () => captions.push(caption.innerText);
+    new MutationObserver(record).observe(caption, {childList: true, subtree: true});
 }"""
 
 SLOW_DRAWING = """
 import time
 show = panel.show
-panel.show = lambda view: (time.sleep(0.3), show(view))
+def show_slowly(view):
+    time.sleep(0.3)
+    show(view)
+panel.show = show_slowly
 player = panel.children[-4].children[-1]
 player.interval = 50
 panel
@@ -228,15 +231,15 @@ panel
 def test_play_shows_every_step_though_drawing_is_slower_than_its_clock(notebook, widget, pattern, first):
     output = notebook.show(f"from rvs_nb.plain.trimming import trimmed_runs\npanel = {widget}{SLOW_DRAWING}")
     play = output.locator(".widget-play button").first
-    expect(play).to_be_visible()
-    last = int(re.search(pattern, output.inner_text())[2])
-    output.evaluate(RECORD_CAPTIONS)
+    caption = output.locator(".rvs-panel > .widget-html").filter(has_text=re.compile(pattern))
+    last = int(re.search(pattern, caption.inner_text(timeout=90_000))[2])
+    caption.evaluate(RECORD_CAPTIONS)
     play.click()
-    notebook.page.wait_for_function(f"captions.at(-1)?.includes('tep {last} of {last}')")
-    found = [re.search(pattern, caption) for caption in notebook.page.evaluate("captions")]
-    shown = dict.fromkeys(int(match[1]) for match in found if match)
-    assert last > 3 and list(shown)[first - last - 1 :] == list(range(first, last + 1))
+    notebook.page.wait_for_function(f"captions.at(-1)?.includes('tep {last} of {last}')", timeout=90_000)
     expect(play.locator(".fa-play")).to_be_visible()
+    found = [re.search(pattern, text) for text in notebook.page.evaluate("captions")]
+    shown = [int(match[1]) for match in found if match]
+    assert last > 3 and shown == list(range(first, last + 1))
 
 
 SAVED_WIDGETS = """
