@@ -445,9 +445,10 @@ def check_model(model: ModelArgument, n_columns: int) -> None:
     """Raise a ValueError unless `model` is a valid argument for a table of this width."""
     if isinstance(model, str) and model in ("auto", "all"):
         return
-    names = list(model) if isinstance(model, list | tuple | np.ndarray) and len(model) else [model]
-    for name in names:
-        if name not in MODELS and not (n_columns == 1 and name in ("E", "V")):
+    names = list(model) if isinstance(model, list | tuple | np.ndarray | pd.Series | pd.Index) else [model]
+    known = (*MODELS, "E", "V") if n_columns == 1 else MODELS
+    for name in names or [model]:
+        if not isinstance(name, str) or name not in known:
             raise ValueError(
                 f"Unknown model {name!r}. Use 'auto', 'all', or one or a list of {', '.join(MODELS)} "
                 "(E and V are for data with one variable)."

@@ -3,9 +3,11 @@
 import inspect
 
 import numpy as np
+import pandas as pd
 import pytest
+from sklearn.base import clone
 
-from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, monitor_gamma, sweep_sizes, validate
+from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, load, monitor_gamma, save, sweep_sizes, validate
 
 y = np.arange(24) % 2
 X = np.random.default_rng(0).normal(size=(24, 5)) + np.outer(y, [5, 0, 0, 0, 0])
@@ -42,3 +44,27 @@ def test_numpys_values_and_generators_are_accepted():
     selector.set_params(random_state=np.random.RandomState(0))
     path = monitor_gamma(selector, X, y, gammas=(step / 20 for step in range(2)))
     assert path.table["status"].tolist() == ["ok", "ok"]
+
+
+@pytest.mark.parametrize("estimator", [REDDA(), TBICSelector(), MLSubsetSelector(2)], ids=repr)
+@pytest.mark.parametrize(
+    "models", [pd.Series(["EEE", "VVV"], index=[7, 3]), pd.Index(["EEE", "VVV"])], ids=["Series", "Index"]
+)
+def test_a_column_of_models_works_like_a_list(estimator, models, tmp_path):
+    expected = clone(estimator).set_params(model=["EEE", "VVV"]).fit(X, y).predict_proba(X)
+    fitted = clone(estimator).set_params(model=models).fit(X, y)
+    save(fitted, tmp_path / "model.json")
+    loaded = load(tmp_path / "model.json")
+    assert list(loaded.model) == ["EEE", "VVV"]
+    for model in (fitted, loaded, clone(loaded).fit(X, y)):
+        np.testing.assert_allclose(model.predict_proba(X), expected)
+
+
+@pytest.mark.parametrize(
+    "models",
+    [pd.Series([]), pd.Series(["EEE", "no"]), pd.Series(["EEE", pd.NA], dtype="string"), pd.DataFrame({"a": ["EEE"]})],
+    ids=["empty", "unknown", "missing", "table"],
+)
+def test_a_wrong_column_of_models_is_refused_with_the_choices(models):
+    with pytest.raises(ValueError, match="(?s)^Unknown model .* a list of EII"):
+        TBICSelector(model=models).fit(X, y)
