@@ -283,6 +283,8 @@ def _validation_as_data(validation: Validation, fitted: Any) -> dict[str, Any]:
         "per_class": as_records(validation.per_class.reset_index()),
         "stable": validation.is_stable(fitted.columns_[fitted.selected_]).tolist(),
         "bands": as_records(validation.bands),
+        "baseline_accuracy": validation.baseline_accuracy,
+        "baseline_is_better": validation.baseline_is_better,
     }
 
 
@@ -313,5 +315,5 @@ def _write_plot(file: Path, path: Any) -> None:
     from rvs_nb.display.paths import plot_monitor
     from rvs_nb.display.style import png
 
-    figure = plot_monitor(path, Figure((7.5, 6), layout="constrained"))
+    figure = plot_monitor(path, Figure((7.5, 7), layout="constrained"))
     write_atomically(file, png(figure))

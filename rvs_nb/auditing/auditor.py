@@ -45,11 +45,13 @@ def fit_auditor(
     subset: IntArray,
     cutoff_for: Callable[[float], float],
     gamma: float,
+    most_variables: int | None = None,
 ) -> Auditor:
     """The auditor of a classifier on the `subset`, which trimmed, trusted and predicted its training rows so."""
     spectrum = fit_spectrum_model(X, codes, trimmed, gamma, specimens)
     excess = spectrum.excess(X)[0].max(axis=1)  # as a multiple of the limit
-    held_out = hold_out_each_row(X, codes, specimens, trusted & (excess <= 1), subset)
+    d = min(len(subset), most_variables or len(subset))
+    held_out = hold_out_each_row(X, codes, specimens, trusted & (excess <= 1), subset, d)
 
     on_selected = held_out.distances[:, :, 0] * len(subset)  # squared Mahalanobis distances
     from_own_class = on_selected[np.arange(len(X)), codes]

@@ -20,10 +20,11 @@ from ..ensemble.members import UNUSED, ShortListMembers, fit_members, select_for
 from ..ensemble.subsamples import draw_bags, kept_in
 
 # %% auto #0
-__all__ = ['N_CONFORMAL_FOLDS', 'WHOLE', 'SELECTED_ONLY', 'UNDECLARED', 'FEW_SPECIMENS', 'MOST_COMPONENTS', 'fit_conformity_test',
-           'HeldOut', 'hold_out_each_row', 'out_of_fold_distances', 'conformal_bags', 'ConformityTest', 'p_values',
-           'fingerprints', 'column_scales', 'recognised', 'Scaling', 'log_distances', 'fit_scaling', 'count_specimens',
-           'widened', 'ClassModels', 'fit_class_models', 'principal_components', 'component_counts']
+__all__ = ['N_CONFORMAL_FOLDS', 'WHOLE', 'SELECTED_ONLY', 'UNDECLARED', 'FEW_SPECIMENS', 'MOST_COMPONENTS', 'FEW_ROWS',
+           'fit_conformity_test', 'HeldOut', 'hold_out_each_row', 'out_of_fold_distances', 'conformal_bags',
+           'ConformityTest', 'p_values', 'fingerprints', 'column_scales', 'recognised', 'Scaling', 'log_distances',
+           'fit_scaling', 'count_specimens', 'widened', 'ClassModels', 'fit_class_models', 'principal_components',
+           'component_counts']
 
 # %% ../../nbs/auditing/02_conformity.ipynb #98da81f9
 def fit_conformity_test(
@@ -67,17 +68,22 @@ class HeldOut(NamedTuple):
 
 
 def hold_out_each_row(
-    X: FloatArray, codes: IntArray, specimens: IntArray, trusted: BoolArray, subset: IntArray
+    X: FloatArray, codes: IntArray, specimens: IntArray, trusted: BoolArray, subset: IntArray, d: int
 ) -> HeldOut:
-    """Measure every row out of fold, for a classifier whose selected variables are the `subset`."""
+    """Measure every row out of fold, for a classifier on the `subset`, of which the rows support `d` variables."""
     sample = sort_by_class(X, codes)
     bags = conformal_bags(sample.codes, specimens[sample.order])
     kept = kept_in(bags, ~trusted[sample.order], sample)
-    distances, class_models = out_of_fold_distances(sample, bags, kept, len(subset))
+    distances, class_models = out_of_fold_distances(sample, bags, kept, d)
     distances = distances[np.argsort(sample.order)]
     scored = np.isfinite(distances.sum(axis=(1, 2)))
     typical = scored & trusted if (scored & trusted).any() else scored
-    selected = fit_members(sample, kept[:1], np.append(subset, UNUSED)[None])
+    subsets = np.append(subset, UNUSED)[None]
+    if d < len(subset):
+        candidates = np.ones((2, X.shape[1]), bool)
+        candidates[SELECTED_ONLY] = np.isin(np.arange(X.shape[1]), subset)
+        subsets = select_forward(sample, np.tile(kept.any(axis=0), (2, 1)), candidates, d, free=True)
+    selected = fit_members(sample, kept[[0] * len(subsets)], subsets)
     return HeldOut(distances, scored, typical, selected, class_models)
 
 # %% ../../nbs/auditing/02_conformity.ipynb #122e7a83
@@ -113,7 +119,7 @@ UNDECLARED = -1
 class ConformityTest:
     """The models of the classes, and the out-of-fold scores of their members."""
 
-    selected: ShortListMembers  # one Gaussian classifier, on the selected variables
+    selected: ShortListMembers  # a Gaussian classifier on the selected variables, or one for each score
     classes: ClassModels
     scaling: Scaling
     own_scores: FloatArray  # (2, n), rising
@@ -125,8 +131,9 @@ class ConformityTest:
 
     def p_values(self, X: FloatArray, declared: IntArray) -> tuple[FloatArray, FloatArray]:
         """The p-value of each row in its `declared` class, and in any class. A row with NaN has the weaker test."""
-        distances = np.dstack([self.selected.evaluate(X.T).distances[0], self.classes.distances(X)])
         kinds, rows = np.where(np.isnan(X).any(axis=1), SELECTED_ONLY, WHOLE), np.arange(len(X))
+        on_lists = self.selected.evaluate(X.T).distances
+        distances = np.dstack([on_lists[np.minimum(kinds, len(on_lists) - 1), rows], self.classes.distances(X)])
         scores = self.scaling.scores(distances)[kinds, rows]
         returning, positions = recognised(X, self.training_fingerprints, self.column_scales)
         scores[returning] = self.training_scores[positions]
@@ -252,32 +259,40 @@ class ClassModels:
 MOST_COMPONENTS = 10
 
 
-def fit_class_models(X: FloatArray, codes: IntArray, n_factors: int, n_components: IntArray) -> ClassModels:
-    """The models of these rows, which must be sorted by class and hold every class."""
-    classes = np.split(X, np.cumsum(np.bincount(codes))[:-1])
-    means = np.array([rows.mean(axis=0) for rows in classes])
-    components = np.zeros((len(means), n_components.max(), X.shape[1]))
+def fit_class_models(rows: FloatArray, codes: IntArray, n_factors: int, n_components: IntArray) -> ClassModels:
+    """The models of these rows, which must be sorted by class and hold every class. `rows` is overwritten."""
+    classes = np.split(rows, np.cumsum(np.bincount(codes))[:-1])
+    means = np.array([members.mean(axis=0) for members in classes])
+    components = np.zeros((len(means), n_components.max(), rows.shape[1]))
     variances = np.ones(components.shape[:2])
     for g, k in enumerate(n_components):
-        components[g, :k], variances[g, :k] = principal_components(classes[g] - means[g], k)
+        classes[g] -= means[g]
+        components[g, :k], variances[g, :k] = principal_components(classes[g], k)
 
-    deviations = X - means[codes]
-    factors, factor_variances = principal_components(deviations, n_factors)
-    rounding_error = max(1e-14 * np.vdot(deviations, deviations) / deviations.size, 1e-100)
-    deviations -= (deviations @ factors.T) @ factors
-    noise = np.einsum("np,np->p", deviations, deviations) / len(X)
+    # The rows are now deviations from their class means, and then become residuals.
+    factors, factor_variances = principal_components(rows, n_factors)
+    rounding_error = max(1e-14 * np.vdot(rows, rows) / rows.size, 1e-100)
+    scores = rows @ factors.T
+    for part in batches(*rows.shape[::-1]):
+        rows[:, part] -= scores @ factors[:, part]
+    noise = np.einsum("np,np->p", rows, rows) / len(rows)
     noise = np.maximum(noise, column_quantile(noise, 0.5) / 4 + rounding_error)  # no wavelength is free of noise
     return ClassModels(means, factors, factor_variances, noise, components, variances)
 
 # %% ../../nbs/auditing/02_conformity.ipynb #dba45bbc
+FEW_ROWS = 60
+
+
 def principal_components(deviations: FloatArray, k: int) -> tuple[FloatArray, FloatArray]:
     """The first `k` principal components (k, P) of centred rows, and the variances of their scores."""
     components, variances = np.zeros((k, deviations.shape[1])), np.ones(k)
     if not (k and deviations.any()):
         return components, variances
-    start = np.random.default_rng(0).uniform(-1, 1, (len(deviations), k + 5))
-    basis = orthonormal(power_iterations(deviations, start))
-    found = leading_components(basis.T @ deviations, k)
+    combinations = deviations
+    if len(deviations) > FEW_ROWS:
+        start = np.random.default_rng(0).uniform(-1, 1, (len(deviations), k + 5))
+        combinations = orthonormal(power_iterations(deviations, start)).T @ deviations
+    found = leading_components(combinations, k)
     found_variances = np.mean(np.square(deviations @ found.T), axis=0)
     real = np.flatnonzero(found_variances > 1e-14 * found_variances[0])
     components[real], variances[real] = found[real], found_variances[real]

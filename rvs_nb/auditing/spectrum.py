@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import qr
 from scipy.special import ndtri
 
-from ..common.arrays import BoolArray, FloatArray, IntArray, principal_axes
+from ..common.arrays import BoolArray, FloatArray, IntArray, batches, principal_axes
 from ..engine.outliers import column_quantile, upper_limit
 from ..ensemble.subsamples import assign_folds
 
@@ -43,18 +43,21 @@ class SpectrumModel:
         scores = centred @ self.components.T
         squares = ((scores[:, None] - self.centres) / self.score_scales) ** 2
         distances = [np.sqrt(squares.sum(axis=2).min(axis=1)), np.abs(centred @ self.tilt)]
-        return np.column_stack(distances), centred - scores @ self.components
+        for rows in batches(*X.shape):
+            centred[rows] -= scores[rows] @ self.components
+        return np.column_stack(distances), centred
 
     def excess(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Each distance as a multiple of its limit (N, 4), and the cellwise residuals (N, P)."""
-        in_model, residuals = self.split(X)
-        cells = residuals / self.cell_scales
+        in_model, cells = self.split(X)
+        cells /= self.cell_scales
         return all_distances(in_model, cells) / self.limits, cells
 
 # %% ../../nbs/auditing/01_spectrum.ipynb #25854372
 def all_distances(in_model: FloatArray, cells: FloatArray) -> FloatArray:
     """The four DISTANCES of each observation."""
-    return np.column_stack([in_model, np.sqrt(np.mean(cells**2, axis=1)), np.abs(cells).max(axis=1)])
+    largest = np.maximum(cells.max(axis=1), -cells.min(axis=1))
+    return np.column_stack([in_model, np.sqrt(np.vecdot(cells, cells) / cells.shape[1]), largest])
 
 # %% ../../nbs/auditing/01_spectrum.ipynb #0c1a9981
 def fill_empty_cells(model: SpectrumModel, X: FloatArray) -> FloatArray:
@@ -74,7 +77,7 @@ def fit_spectrum_model(
 ) -> SpectrumModel:
     """A robust, calibrated low-rank model of the observations."""
     k = min(20, len(X) // 4, X.shape[1] // 2)
-    floor = max(1e-12 * float(column_quantile(np.abs(X).max(axis=1), 0.5)), 1e-50)  # rounding error
+    floor = max(1e-12 * float(column_quantile(np.maximum(X.max(axis=1), -X.min(axis=1)), 0.5)), 1e-50)  # rounding error
     good = ~(trimmed | has_jump(X, gamma, floor))
     sketch = robust_sketch(X, good if good.sum() > k else ~trimmed, k)
     folds = consecutive_folds(codes, specimens)

@@ -7,8 +7,8 @@ __all__ = ['CHECK', 'SEARCH', 'SELECTOR', 'NOBODY', 'SWITCHES', 'MakeSelector', 
            'Switch', 'unchanged', 'same_rows', 'without', 'scores_without', 'accuracy_on', 'noise_and_labels',
            'wide_with_wrong_labels', 'baseline_with_wrong_labels', 'heavy_tails', 'needless_trimming',
            'with_wild_values', 'wild_values_in_ensemble', 'wild_values_in_search', 'exact_selection',
-           'masked_selection', 'nothing_from_noise', 'outliers_suspected', 'rare_class', 'hidden_in_wide_class',
-           'failure_without', 'gains', 'failure_scores']
+           'masked_selection', 'nothing_from_noise', 'masked_labels', 'outliers_suspected', 'rare_class',
+           'hidden_in_wide_class', 'failure_without', 'gains', 'failure_scores']
 
 # %% ../../nbs/benchmarks/07_rules.ipynb #b0de1957
 from collections.abc import Callable, Iterator
@@ -19,7 +19,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
-from .accuracy import GAMMA_FOR
+from .accuracy import GAMMA_FOR, probability_scores
 from .protocol import ALL_DATA_SETS, FOLDS, spoiled_fold
 from ..common.arrays import FloatArray, IntArray
 from ..data.adulteration import mislabel
@@ -57,6 +57,8 @@ SWITCHES = {
     "another seed": Switch(arguments={"random_state": 1}),
     "suspects": Switch({f"{CHECK}.choose_suspects": lambda ranking, sample, n: np.zeros(len(sample.order), bool)}),
     "later rounds": Switch({f"{CHECK}.MOST_ROUNDS": 2}),
+    "whole spectrum": Switch({f"{CHECK}.Round.posteriors": property(lambda r: np.stack([r.out_of_bag.posterior] * 3))}),
+    "ridge": Switch({"method.stepwise.needs_ridge": lambda *_: False}),
     "cautious first round": Switch({f"{CHECK}.made_cautious": unchanged}),
     "lenient first round": Switch({"ensemble.members.select_forward": lambda *given: select_forward(*given[:4])}),
     "random restarts": Switch({f"{SEARCH}.N_RESTARTS": 0}),
@@ -112,12 +114,8 @@ def scores_without(rule: str, data: str, small: bool, wrong: float) -> Rows:
         for fold in grid(**FOLDS):
             X, y, _, X_test, y_test, groups = spoiled_fold(data, **fold, wrong=wrong, small=small)
             fitted = make(GAMMA_FOR[wrong]).fit(X, y, groups)
-            stated = fitted.predict_proba(X_test)
-            is_right = fitted.classes_[stated.argmax(axis=1)] == y_test
-            of_truth = (stated * (fitted.classes_ == y_test[:, None])).sum(axis=1)
-            confident_error = ~is_right & (stated.max(axis=1) > 0.99)
-            scores.append([is_right.mean(), -np.log(np.maximum(of_truth, 1e-6)).mean(), confident_error.mean()])
-    return [dict(zip(["accuracy", "log_loss", "confident_errors"], np.mean(scores, axis=0), strict=True))]
+            scores.append({"accuracy": fitted.score(X_test, y_test)} | probability_scores(fitted, X_test, y_test))
+    return [pd.DataFrame(scores).drop(columns="confident").mean().to_dict()]
 
 
 RULES = Study("rules", grid(rule=SWITCHES, data=ALL_DATA_SETS, small=[False, True], wrong=GAMMA_FOR), scores_without)
@@ -196,6 +194,12 @@ def nothing_from_noise(make: MakeSelector, seed: int) -> float:
     return not len(make(0.05).fit(X[:60], y[:60]).selected_)
 
 
+def masked_labels(make: MakeSelector, seed: int) -> float:
+    """The share of 50 wrong labels, all moved from one class to one other, that the cross-check finds."""
+    data = simulate_experiment(n_outliers=0, n_mislabelled=50, random_state=seed)
+    return make(0.15).fit(data.X, data.y).suspects_[data.spoiled].mean()
+
+
 def outliers_suspected(make: MakeSelector, seed: int) -> float:
     """The share of 30 outliers that the cross-check finds. BaggedREDDA and monitor_gamma know of no others."""
     data = simulate_experiment(n_outliers=30, n_mislabelled=0, random_state=seed)
@@ -224,6 +228,7 @@ def hidden_in_wide_class(make: MakeSelector, seed: int) -> float:
 # %% ../../nbs/benchmarks/07_rules.ipynb #cf9795d9
 FAILURES = {
     "cautious first round": wide_with_wrong_labels,
+    "later rounds": masked_labels,
     "remote suspects": outliers_suspected,
     "winsorised members": wild_values_in_ensemble,
     "winsorised screening": wild_values_in_search,

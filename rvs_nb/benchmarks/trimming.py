@@ -11,7 +11,7 @@ __all__ = ['OPTICAL_SPECTRA', 'FAULTY_SPECTRA', 'RARE_CLASS', 'NOISE_SHAPES', 'P
 import numpy as np
 
 from .accuracy import our_methods
-from .protocol import DATA_SETS, FOLDS, spoiled_fold
+from .protocol import ALL_DATA_SETS, DATA_SETS, FOLDS, spoiled_fold
 from ..data.adulteration import FAULTS
 from ..data.simulation import RELEVANT, simulate_experiment
 from ..method.bagged import BaggedREDDA
@@ -134,4 +134,4 @@ def accuracy_by_level(data: str, repeat: int, fold: int, wrong: float) -> Rows:
     return [row]
 
 
-GAMMA_ON_REAL_DATA = Study("gamma_real", grid(data=DATA_SETS, **FOLDS, wrong=[0, 0.15]), accuracy_by_level)
+GAMMA_ON_REAL_DATA = Study("gamma_real", grid(data=ALL_DATA_SETS, **FOLDS, wrong=[0, 0.15]), accuracy_by_level)

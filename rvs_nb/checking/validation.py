@@ -19,6 +19,7 @@ from sklearn.base import clone
 from sklearn.metrics import pairwise_distances
 from sklearn.utils.extmath import randomized_svd
 
+from .baseline import baseline_in_words, whole_spectrum_predictions
 from .scores import balancing_weights, class_table, confusion_table, share_and_interval, with_interval
 from .stability import STABLE, band_table, stretches
 from ..common.arrays import BoolArray, FloatArray, IntArray
@@ -26,12 +27,14 @@ from ..common.parallel import check_n_jobs, in_parallel
 from ..common.user_warnings import collected_warnings, listed, noted_warnings, warn
 from ..ensemble.members import UNUSED
 from ..method.bagged import BaggedREDDA
+from ..method.comparing import is_clearly_better
 from rvs_nb.method.input import (
     check_count,
     check_groups,
     check_labels,
     check_seed,
     check_table,
+    check_training,
     encode_classes,
     validation_folds,
 )
@@ -79,6 +82,8 @@ def validate(
         - `frequencies`: Series with the share of the selections that chose each column of X
         - `bands`: DataFrame of neighbouring columns: centre, first, last, frequency, and whether that makes it stable
         - `band_frequencies`: for each column of X, the frequency of its band
+        - `baseline_accuracy`, `baseline_is_better`: the accuracy of ridge LDA on the whole spectrum in the same folds,
+          and whether it is clearly higher; `comparison()` says both in words
         - `n_specimens`, `warnings`: how many specimens were shared among the folds, and the warnings that were given
         - `is_stable(variables)`: whether the band of each of these columns is stable
 
@@ -146,6 +151,7 @@ class FoldResult(NamedTuple):
     subsets: list[IntArray]  # as positions in the user's table; none if they cannot be traced
     frequencies: FloatArray  # of each column of the user's table
     warnings: list[str]
+    baseline: IntArray  # the class that the whole spectrum gives each held-out row
 
 
 def fit_folds(
@@ -169,14 +175,19 @@ def fit_fold(model: Any, samples: Samples, held_out: BoolArray) -> FoldResult:
     with collected_warnings() as caught:
         pipeline.fit(X[~held_out], samples.labels[~held_out], samples.specimens[~held_out])
         probabilities = pipeline.predict_proba(X[held_out])
+        seen, unseen = pipeline.preprocessed(X[~held_out]), pipeline.preprocessed(X[held_out])
+    with collected_warnings():  # they would repeat those of the fit
+        training = check_training(seen, samples.labels[~held_out], samples.specimens[~held_out], by_content=True)
+        distrusted = getattr(pipeline[-1], "suspects_", pipeline[-1].trimmed_)
+        baseline = whole_spectrum_predictions(training, distrusted, unseen.to_numpy())
     messages = [str(warning.message) for warning in caught]
 
     positions = traced_columns(steps_of(pipeline))
     if positions is None:
-        return FoldResult(probabilities, [], np.full(X.shape[1], np.nan), messages)
+        return FoldResult(probabilities, [], np.full(X.shape[1], np.nan), messages, baseline)
     subsets, frequencies = choices_of(pipeline[-1])
     on_users_axis = np.bincount(positions, frequencies, minlength=X.shape[1]).astype(float)
-    return FoldResult(probabilities, [positions[subset] for subset in subsets], on_users_axis, messages)
+    return FoldResult(probabilities, [positions[subset] for subset in subsets], on_users_axis, messages, baseline)
 
 
 def _copy_for_a_fold(model: Any) -> SpectralPipeline:
@@ -202,9 +213,11 @@ def score_folds(results: list[FoldResult], folds: IntArray, samples: Samples) ->
     """Put the folds' predictions back into the order of the rows, score them, and compare the folds' choices."""
     classes, codes = encode_classes(samples.labels)
     probabilities = np.empty((len(codes), len(classes)))
+    baseline = np.empty_like(codes)
     subsets = []
     for fold, result in enumerate(results):
         probabilities[folds == fold] = result.probabilities
+        baseline[folds == fold] = result.baseline
         subsets += result.subsets
     predicted = probabilities.argmax(axis=1)
     correct = predicted == codes
@@ -232,6 +245,8 @@ def score_folds(results: list[FoldResult], folds: IntArray, samples: Samples) ->
         bands=bands,
         band_frequencies=band_frequencies,
         n_specimens=len(np.unique(samples.specimens)),
+        baseline_accuracy=float(np.mean(baseline == codes)),
+        baseline_is_better=is_clearly_better(baseline == codes, correct, samples.specimens),
     )
 
 # %% ../../nbs/checking/01_validation.ipynb #c01ed7f7
@@ -251,6 +266,8 @@ class Validation:
     band_frequencies: pd.Series
     n_specimens: int | None = None
     warnings: tuple[str, ...] = ()
+    baseline_accuracy: float = np.nan
+    baseline_is_better: bool = False
 
     def is_stable(self, variables: Any) -> pd.Series:
         """For each of these columns of the table, whether it lies in a stable band."""
@@ -260,6 +277,10 @@ class Validation:
     def stability(self) -> str:
         """In plain words, how far the folds agree on the variables."""
         return _stability_in_words(self)
+
+    def comparison(self) -> str:
+        """In plain words, how a classifier on the whole spectrum fares in the same folds."""
+        return baseline_in_words(self.baseline_accuracy, self.baseline_is_better)
 
     def summary(self) -> str:
         """A few lines that describe the result."""
@@ -278,6 +299,7 @@ def _summary(result: Validation) -> str:
         f"Validated on {len(result.predictions)} rows in {result.predictions['fold'].nunique()} folds",
         f"Accuracy {with_interval(result.accuracy, result.interval)}",
         f"Balanced accuracy {with_interval(result.balanced_accuracy, result.balanced_interval)}",
+        result.comparison(),
         result.stability(),
     ]
     return "\n".join(lines)

@@ -37,7 +37,8 @@ def accuracy_in_words(validation: Validation | None) -> str:
     return (
         f"Validated accuracy {with_interval(validation.accuracy, validation.interval)}, "
         f"balanced accuracy {with_interval(validation.balanced_accuracy, validation.balanced_interval)}, "
-        f"from {validation.predictions['fold'].nunique()} folds with the selection repeated in each."
+        f"from {validation.predictions['fold'].nunique()} folds with the selection repeated in each. "
+        f"{validation.comparison()}"
     )
 
 # %% ../../nbs/display/08_findings.ipynb #0b91b0a4
@@ -51,7 +52,8 @@ def variables_in_words(fitted: Fitted, validation: Validation | None, model: Any
 
     purpose = f"{len(fitted.selected_)} of {fitted.n_features_in_} variables to separate {classes}"
     if isinstance(fitted, BaggedREDDA):
-        choice = f"Bagging uses {purpose}. Most often chosen: {listed(names, 100)}."
+        subject = "Bagging uses the whole spectrum, and short lists with" if fitted.whole_spectrum else "Bagging uses"
+        choice = f"{subject} {purpose}. Most often chosen: {listed(names, 100)}."
     else:
         choice = f"Selected {purpose}: {listed(names, 100)}."
     lines = [choice, *needs_in_words(fitted if model is None else model), *limit_in_words(fitted)]
@@ -65,8 +67,8 @@ def variables_in_words(fitted: Fitted, validation: Validation | None, model: Any
 # %% ../../nbs/display/08_findings.ipynb #25f1d377
 def needs_in_words(model: Any) -> list[str]:
     """What the preprocessing needs besides the chosen variables, if anything."""
-    needed = raw_columns_needed(model)
-    if needed.sum() <= len(steps_of(model)[-1].selected_):
+    needed, last = raw_columns_needed(model), steps_of(model)[-1]
+    if needed.sum() <= len(last.selected_) or getattr(last, "whole_spectrum", False):
         return []
     if needed.all():
         what = f"the whole spectrum, so all {len(needed)} points"
@@ -232,6 +234,7 @@ def _levels_as_text(table: pd.DataFrame, width: int) -> str:
         "gamma": table["gamma"].round(3),
         "size": table["subset"].map(len, na_action="ignore"),
         "hamming": table["hamming"],
+        "accuracy": table["accuracy"].round(3),
         "trimmed": table["n_trimmed"],
         "implausible": table["n_implausible"],
     }

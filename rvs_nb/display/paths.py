@@ -20,7 +20,7 @@ from .style import as_typed, axes, canvas, legend_beside
 
 # %% ../../nbs/display/05_paths.ipynb #edfcd369
 def plot_monitor(path: Any, figure: Figure | None = None, distances: Mapping[str, Any] | None = None) -> Figure:
-    """The distances, the implausible rows and the chosen variables of a `monitor_gamma` result, as γ falls.
+    """The distances, implausible rows, accuracy and chosen variables of a `monitor_gamma` result, as γ falls.
 
     `distances` maps a name to a value for each level, to be drawn in place of the Hamming and Levenshtein distances.
 
@@ -31,15 +31,20 @@ def plot_monitor(path: Any, figure: Figure | None = None, distances: Mapping[str
     >>> data = simulate_experiment()
     >>> figure = plot_monitor(monitor_gamma(TBICSelector(), data.X, data.y, gammas=[0.1, 0.05, 0]))
     """
-    figure = canvas(figure, (7.5, 6))
-    top, middle, bottom = map(axes, figure.subplots(3, sharex=True, height_ratios=[1, 1, 2]))
+    is_validated = "accuracy" in path.table and path.table["accuracy"].notna().any()
+    heights = [1, 1, 1, 2] if is_validated else [1, 1, 2]
+    figure = canvas(figure, (7.5, 7 if is_validated else 6))
+    panels = [axes(ax) for ax in figure.subplots(len(heights), sharex=True, height_ratios=heights)]
+    top, middle, *_, bottom = panels
+    if is_validated:
+        _draw_accuracies(panels[2], path.table)
     _draw_distances(top, path.table["gamma"], distances_of(path) if distances is None else distances)
     _draw_trimmed_counts(middle, path.table)
     plot_selection_map(path.table["gamma"], path.fits, bottom)
     bottom.set_xlabel("Trimming level γ")
     bottom.xaxis.set_inverted(True)
     if not np.isnan(path.suggested_gamma):
-        for ax in (top, middle, bottom):
+        for ax in panels:
             ax.axvline(path.suggested_gamma, color="black", ls=":", label=f"suggested, {path.suggested_gamma:g}")
     if top.lines:
         legend_beside(top)
@@ -62,6 +67,15 @@ def _draw_distances(ax: Axes, gammas: pd.Series, distances: Mapping[str, Any]) -
     largest = np.nanmax(list(distances.values()), initial=2)  # the first level has no distance
     ax.set(ylabel="Distance to the\nlevel before", ylim=(-0.4, largest * 1.15))
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+
+
+def _draw_accuracies(ax: Axes, table: pd.DataFrame) -> None:
+    ax.plot(table["gamma"], table["accuracy"], "ko-")
+    worse = table[table["clearly_worse"].eq(True)]
+    if len(worse):
+        ax.plot(worse["gamma"], worse["accuracy"], "ko", mfc="white", label="clearly worse")
+        legend_beside(ax)
+    ax.set_ylabel("Validated\naccuracy")
 
 
 def _draw_trimmed_counts(ax: Axes, table: pd.DataFrame) -> None:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, principal_axes
 from .covariance import is_diagonal, n_parameters, tbic
-from .gaussian import class_moments, label_term, log_det, log_phi, whiten_by_class, whitening
+from .gaussian import class_moments, label_term, log_det, log_phi, unsuspected, whiten_by_class, whitening
 from .m_step import fit_classes
 from .projection import restricted
 from .robust_fit import fit_model
@@ -22,8 +23,9 @@ from .subsets import Criterion, Subset, class_covariances, has_few_subsets, mini
 from .trimming import Trimmer, draw_start_keys, random_starts
 
 # %% auto #0
-__all__ = ['State', 'EMST', 'Solution', 'iterate', 'solve', 'resume', 'initial_kept_sets', 'unmasked', 'trimming_scores',
-           'class_term', 'residual_term', 'Assessment', 'assess', 'regression_parameters']
+__all__ = ['State', 'STARTS_AFTER_SUSPECTS', 'EMST', 'Solution', 'iterate', 'solve', 'resume', 'initial_kept_sets', 'unmasked',
+           'trimming_scores', 'class_term', 'residual_term', 'regression_residuals', 'residual_log_likelihood',
+           'Assessment', 'assess', 'regression_parameters']
 
 # %% ../../nbs/engine/12_emst.ipynb #0243a3c4
 @dataclass
@@ -79,11 +81,16 @@ def iterate(
     return best
 
 # %% ../../nbs/engine/12_emst.ipynb #fec0c998
+STARTS_AFTER_SUSPECTS = 2
+
+
 def solve(emst: EMST, starts: Iterable[BoolArray], search: str, screening: bool = True) -> Solution:
     """The best solution from the starts."""
     seen: set[State] = set()
     quick_search = "descent" if screening else search
     n_iterations = 3 if screening and not emst.on_all else 30
+    if screening and not emst.on_all and not unsuspected(emst.trim.sample).all():
+        starts = islice(starts, STARTS_AFTER_SUSPECTS)
     runs = (iterate(emst, kept, (), quick_search, seen, n_iterations) for kept in starts)
     best = unmasked(emst, max(runs, key=attrgetter("objective")), quick_search)
     if not screening:
@@ -156,12 +163,34 @@ def residual_term(h: Criterion, subset: Subset) -> tuple[FloatArray, int]:
         variances = np.delete(variances, subset)
         outside, variances = outside[variances > 0], variances[variances > 0]
         return log_phi(outside / np.sqrt(variances)[:, None], np.log(variances).sum()), len(variances)
-    basis, triangle = np.linalg.qr(inside[:, h.kept].T)  # least squares, without squaring the condition number
-    residuals = outside - outside[:, h.kept] @ basis @ np.linalg.pinv(triangle.T) @ inside
+    residuals, _ = regression_residuals(inside, outside, h.kept)
     axes, lengths = principal_axes(residuals[:, h.kept] / np.sqrt(h.kept.sum()))
     nonzero = lengths > 1e-12 * np.sqrt(h.total.variances.sum())
     white = (axes[:, nonzero] / lengths[nonzero]).T @ residuals
     return log_phi(white, 2 * np.log(lengths[nonzero]).sum()), int(nonzero.sum())
+
+
+def regression_residuals(inside: FloatArray, outside: FloatArray, kept: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """The residuals of the centred variables `outside`, and the basis (N*, p) of those `inside`."""
+    basis, triangle = np.linalg.qr(inside[:, kept].T)  # least squares, without squaring the condition number
+    return outside - outside[:, kept] @ basis @ np.linalg.pinv(triangle.T) @ inside, basis
+
+# %% ../../nbs/engine/12_emst.ipynb #43013b21
+def residual_log_likelihood(h: Criterion, subset: Subset) -> tuple[float, int]:
+    """The sum of `residual_term` over the kept observations, and the rank K."""
+    n, p = int(h.kept.sum()), len(subset)
+    rank = min(len(h.sample.columns) - p, n - p - 1)
+    if not is_diagonal(h.model):
+        x = class_moments(h.sample.columns, h.kept, [slice(None)]).centred
+        residuals, basis = regression_residuals(x[list(subset)], np.delete(x, subset, axis=0), h.kept)
+        unit = np.sqrt(h.total.variances.sum())
+        Z = residuals[:, h.kept] / (unit * np.sqrt(n))
+        tall = Z.T if len(Z) == rank else np.vstack([Z, basis.T, np.full(n, n**-0.5)])
+        lengths = np.abs(np.diagonal(np.linalg.qr(tall, mode="r")))
+        if (lengths > 1e-9).all():
+            return -n * (np.log(lengths).sum() + rank * np.log(2 * np.pi * np.e * unit**2) / 2), rank
+    terms, rank = residual_term(h, subset)
+    return float(terms @ h.kept), rank
 
 # %% ../../nbs/engine/12_emst.ipynb #1c077d93
 class Assessment(NamedTuple):
@@ -177,9 +206,9 @@ def assess(emst: EMST, found: Solution) -> Assessment:
     """h, the log-likelihood of all the variables, and the TBIC by which models are compared."""
     h, subset = Criterion(emst.model, emst.trim.sample, found.kept), found.subset
     n_others = len(h.sample.columns) - emst.p
-    residuals, rank = residual_term(h, subset)
+    of_residuals, rank = residual_log_likelihood(h, subset)
     on_subset = class_term(h, subset) @ h.kept
-    log_likelihood = on_subset + residuals @ h.kept
+    log_likelihood = on_subset + of_residuals
     v = n_parameters(h.model, emst.p, len(h.counts))
     if emst.on_all and rank == n_others:
         compared = log_likelihood

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import BoolArray, FloatArray, IntArray, diagonals
+from ..common.arrays import BoolArray, FloatArray, IntArray, batches, diagonals
 
 # %% auto #0
 __all__ = ['SINGULAR', 'sort_by_class', 'Sample', 'Safeguards', 'unsuspected', 'class_moments', 'membership', 'Moments',
@@ -24,10 +24,13 @@ def sort_by_class(X: Any, y: Any, ranks: IntArray | None = None) -> Sample:
     if ranks is None:
         ranks = np.arange(len(codes))
     order = np.lexsort((ranks, codes))
-    columns = np.ascontiguousarray(np.asarray(X, dtype=float)[order].T)
-    middle = len(order) // 2
-    centre = np.partition(columns, middle, axis=1)[:, middle]  # the upper median
-    return Sample(columns - centre[:, None], centre, sizes, order, ranks[order])
+    X, middle = np.asarray(X, dtype=float), len(order) // 2
+    columns, centre = np.empty(X.shape[::-1]), np.empty(X.shape[1])
+    for part in batches(*columns.shape):
+        columns[part] = X[order, part].T
+        centre[part] = np.partition(columns[part], middle, axis=1)[:, middle]  # the upper median
+        columns[part] -= centre[part, None]
+    return Sample(columns, centre, sizes, order, ranks[order])
 
 # %% ../../nbs/engine/01_gaussian.ipynb #93ed986b
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Sample:
     order: IntArray  # (N,), the user's position of each sorted observation
     ranks: IntArray  # (N,), its turn when random numbers are handed out
     safeguards: Safeguards | None = None
+    ridge: float = 0  # the share of its variance that a regularised search adds to each variable
 
     @cached_property
     def codes(self) -> IntArray:

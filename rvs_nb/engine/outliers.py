@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ..common.arrays import FloatArray
+from ..common.arrays import FloatArray, batches
 from .gaussian import Sample
 
 # %% ../../nbs/engine/04_outliers.ipynb #315e5420
@@ -27,6 +27,9 @@ def upper_limit(values: FloatArray, gamma: float, tail: float = 1e-4, n_specimen
 # %% ../../nbs/engine/04_outliers.ipynb #7febd9f8
 def column_quantile(values: FloatArray, level: float) -> FloatArray:
     """The quantile of each column, for a level below 1."""
+    parts = batches(values.shape[-1], len(values))
+    if values.ndim == 2 and len(parts) > 1:
+        return np.concatenate([column_quantile(values[:, part], level) for part in parts])
     ordered = values.T.copy()
     ordered.sort()
     below, fraction = divmod(level * (len(values) - 1), 1)
@@ -36,16 +39,17 @@ def column_quantile(values: FloatArray, level: float) -> FloatArray:
 # %% ../../nbs/engine/04_outliers.ipynb #d34f5106
 def winsorise(sample: Sample, blocks: list[slice], n_ignored: int, factor: float, spare_ties: bool = False) -> Sample:
     """The sample with no deviation above `factor` times the largest, once `n_ignored` in each variable are ignored."""
-    deviations = sample.columns.copy()
-    for block in blocks:
-        values = sample.columns[:, block]
-        deviations[:, block] -= np.sort(values, axis=1)[:, values.shape[1] // 2, None]
-    sizes = np.abs(deviations)
-    limits = factor * np.sort(sizes, axis=1)[:, -n_ignored - 1, None]
-    if spare_ties:
-        limits[limits == 0] = np.inf
-    is_wild = sizes > limits
-    if not is_wild.any():
-        return sample
-    medians = sample.columns - deviations
-    return replace(sample, columns=np.where(is_wild, medians + np.sign(deviations) * limits, sample.columns))
+    columns = sample.columns  # copied only if a value is wild
+    for part in batches(*columns.shape):
+        values = sample.columns[part]
+        medians = np.empty_like(values)
+        for block in blocks:
+            medians[:, block] = np.sort(values[:, block], axis=1)[:, values[:, block].shape[1] // 2, None]
+        sizes = np.abs(values - medians)
+        limits = factor * np.sort(sizes, axis=1)[:, -n_ignored - 1, None]
+        if spare_ties:
+            limits[limits == 0] = np.inf
+        if (sizes > limits).any():
+            columns = columns.copy() if columns is sample.columns else columns
+            columns[part] = np.clip(values, medians - limits, medians + limits)
+    return sample if columns is sample.columns else replace(sample, columns=columns)

@@ -125,6 +125,7 @@ class SquareRootFactor:
     squares: FloatArray  # (P, n): those of `columns`
     in_group: FloatArray  # (k, n): 1 for the kept observations of each of k groups, which have a mean each
     weights: FloatArray  # (n,): 1 / (number kept) for a kept observation, and 0 for a trimmed one
+    ridge: FloatArray | None = None  # (P,): what a regularised search adds to the diagonal of ZZ′
 
     @classmethod
     def given(cls, matrix: FloatArray) -> SquareRootFactor:
@@ -141,7 +142,8 @@ class SquareRootFactor:
         """The diagonal of Σ."""
         mean_square = self.squares @ self.weights
         variances = mean_square - self.means**2 @ (self.in_group @ self.weights)
-        return np.where(variances > 1e-14 * mean_square, variances, 0)
+        variances = np.where(variances > 1e-14 * mean_square, variances, 0)
+        return variances if self.ridge is None else variances + self.ridge
 
     def __getitem__(self, variables: Any) -> FloatArray:
         """These rows of Z."""
@@ -179,6 +181,8 @@ def restricted(factor: SquareRootFactor, subsets: IntArray) -> FloatArray:
     if share_variables:
         rows = factor[used]
         at = np.searchsorted(used, subsets)
-        return (rows @ rows.T)[at[:, :, None], at[:, None, :]]
-    pieces = (factor[subsets[part]] for part in batches(len(subsets), size * n_rows))
-    return np.concatenate([piece @ piece.mT for piece in pieces])
+        covariances = (rows @ rows.T)[at[:, :, None], at[:, None, :]]
+    else:
+        pieces = (factor[subsets[part]] for part in batches(len(subsets), size * n_rows))
+        covariances = np.concatenate([piece @ piece.mT for piece in pieces])
+    return covariances if factor.ridge is None else covariances + np.eye(size) * factor.ridge[subsets][:, None]

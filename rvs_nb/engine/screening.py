@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +20,7 @@ from .outliers import winsorise
 from .projection import LogDetSum, class_factors, restricted, total_factor
 
 # %% auto #0
-__all__ = ['SHORTLIST', 'projected_gains', 'nearest_exact_model', 'extra_parameters', 'tbic_gaps', 'shortlist',
+__all__ = ['SHORTLIST', 'projected_gains', 'nearest_exact_model', 'extra_parameters', 'tbic_gaps', 'shortlist', 'move_at',
            'regression_savings', 'FixedKeptSet', 'Screen']
 
 # %% ../../nbs/engine/09_screening.ipynb #682716b2
@@ -81,16 +81,19 @@ def shortlist(fixed: FixedKeptSet, action: str, current: tuple[int, ...], gains:
     best = np.sort(best[np.isfinite(gains.flat[best])])
     if not len(best):
         return {}
-    moves = []
-    for position in best.tolist():
-        i, j = divmod(position, gains.shape[1])
-        entering = None if action == "remove" else j
-        leaving = None if action == "add" else current[i]
-        moves.append(Move(current, entering, leaving))
+    moves = [move_at(position, gains, action, current) for position in best.tolist()]
     saved_before = regression_savings(fixed, [move.before for move in moves])
     saved_after = regression_savings(fixed, [move.after for move in moves])
     exact = gains.flat[best] - saved_before + saved_after
     return {moves[k]: float(exact[k]) for k in np.argsort(-exact, kind="stable") if np.isfinite(exact[k])}
+
+
+def move_at(position: int, gains: FloatArray, action: str, current: tuple[int, ...]) -> Move:
+    """The move whose gain stands at this position of the flattened table of `projected_gains`."""
+    i, j = divmod(position, gains.shape[1])
+    entering = None if action == "remove" else j
+    leaving = None if action == "add" else current[i]
+    return Move(current, entering, leaving)
 
 # %% ../../nbs/engine/09_screening.ipynb #0fa317cf
 def regression_savings(fixed: FixedKeptSet, hypotheses: Sequence[Hypothesis]) -> FloatArray:
@@ -115,11 +118,14 @@ class FixedKeptSet:
     def __post_init__(self) -> None:
         self.n_kept = int(self.kept.sum())
         self.total = total_factor(self.sample, self.kept)
+        if self.sample.ridge:
+            self.total = replace(self.total, ridge=self.sample.ridge * self.total.variances)
 
     def cost(self, model: str) -> LogDetSum:
         """The part of −2ℓ that depends on which variables are grouped, under one of the four exact models."""
         if model not in self._costs:
             within = class_factors(self.sample, self.kept, pooled="V" not in model)
+            within = [replace(factor, ridge=self.total.ridge) for factor in within]
             weights = np.array([*(factor.in_group.sum() for factor in within), -self.n_kept])
             diagonal = [is_diagonal(model)] * len(within) + [False]
             self._costs[model] = LogDetSum(weights, [*within, self.total], diagonal)

@@ -16,7 +16,7 @@ from scipy.special import chdtri
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from .covariance import ModelArgument, offered_models
-from .gaussian import Sample
+from .gaussian import Sample, unsuspected
 from rvs_nb.engine.hypotheses import (
     Comparison,
     Fit,
@@ -324,7 +324,8 @@ def compare_finalists(
     models_before, models_after = leading_models(moves[0].before), leading_models(moves[0].after)
     best, *others = best_first(compare_from_kept(fitter, moves, models_before, models_after, kept))
     is_early = not proposer.warm and proposer.n_restarts < N_RESTARTS
-    if is_early and best.move.leaving is None and fitter.n_trimmed > 0:
+    has_choice = np.count_nonzero(~unsuspected(fitter.sample)) < fitter.n_trimmed  # of what to trim
+    if is_early and best.move.leaving is None and has_choice:
         best = restarted(fitter, best)
         proposer.n_restarts += 1
     elif abs(best.gain) < CLOSE and not fitter.sample.safeguards:

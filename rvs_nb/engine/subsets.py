@@ -49,8 +49,9 @@ def minimise(h: Criterion, p: int, search: str, rng: np.random.Generator, start:
         start = greedy_subset(h, p)
     if search == "descent":
         return descend(h, start, set())
-    is_trimmed = not h.kept.all()
-    return by_swapping(h, start, rng, patience=25 if search == "auto" and is_trimmed else 200)
+    if search == "auto" and not h.kept.all():
+        return by_swapping(h, start, rng, patience=5 if h.sample.safeguards else 25)
+    return by_swapping(h, start, rng, patience=200)
 
 
 def has_few_subsets(n_columns: int, p: int) -> bool:

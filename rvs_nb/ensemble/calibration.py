@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['TAIL_SCALE', 'TEMPERATURES', 'MOST_PREDICTIONS', 'probabilities', 'softened_log_ratios', 'Calibration',
-           'calibrate_on']
+           'calibrate_on', 'chance_of_label', 'stacking_weights']
 
 # %% ../../nbs/ensemble/03_calibration.ipynb #c727d3a0
 from typing import NamedTuple
@@ -42,7 +42,9 @@ TEMPERATURES = np.geomspace(1 / 8, 32, 25)
 MOST_PREDICTIONS = 1000  # more would only take longer
 
 
-def calibrate_on(log_joint: FloatArray, codes: IntArray, gamma: float, coldest: float = 0.7) -> Calibration:
+def calibrate_on(
+    log_joint: FloatArray, codes: IntArray, gamma: float, n_specimens: float = np.inf, coldest: float = 0.7
+) -> Calibration:
     """Fit to out-of-sample predictions (n, G) and their labels. The temperature is at least `coldest`."""
     usable = np.flatnonzero(np.isfinite(log_joint).all(axis=1))
     if not len(usable):
@@ -51,10 +53,27 @@ def calibrate_on(log_joint: FloatArray, codes: IntArray, gamma: float, coldest: 
     temperatures = TEMPERATURES[0.99 * coldest <= TEMPERATURES]
     weights = np.exp(-softened_log_ratios(log_joint[usable]) / temperatures[:, None, None])
     own = weights[:, np.arange(len(usable)), codes[usable]] / weights.sum(axis=2)
+    of_unseen_error = np.log(1 + 1e-12 - own).sum(axis=1) / (n_specimens + 1)
     shares = np.linspace(0, gamma, 2 + int(100 * gamma))
     log_likelihoods = []
     for share in shares:
-        chance_of_mistake = max(share, 1e-6) / (log_joint.shape[1] - 1)
-        log_likelihoods.append(np.log((1 - share) * own + chance_of_mistake * (1 - own)).sum(axis=1))
+        log_likelihoods.append(np.log(chance_of_label(own, share, log_joint.shape[1])).sum(axis=1) + of_unseen_error)
     i, j = np.unravel_index(np.argmax(log_likelihoods), (len(shares), len(temperatures)))
     return Calibration(float(temperatures[j]), float(shares[i]))
+
+
+def chance_of_label(own: FloatArray, wrong_share: float, n_classes: int) -> FloatArray:
+    """The chance of seeing a label whose class has the probability `own`, if this share of the labels is wrong."""
+    return (1 - wrong_share) * own + max(wrong_share, 1e-6) / (n_classes - 1) * (1 - own)
+
+# %% ../../nbs/ensemble/03_calibration.ipynb #22f5eb50
+def stacking_weights(posteriors: FloatArray, codes: IntArray, gamma: float, prior: FloatArray) -> FloatArray:
+    """The weight of each of K sets of out-of-sample probabilities (K, N, G), in the mean that fits the labels best."""
+    own = posteriors[:, np.arange(len(codes)), codes]
+    judged = np.isfinite(own).all(axis=0)
+    chances = chance_of_label(own[:, judged], gamma, posteriors.shape[2])
+    importance = len(codes) / (posteriors.shape[2] * np.bincount(codes)[codes[judged]])
+    weights = prior
+    for _ in range(50):
+        weights = weights * (chances @ (importance / (weights @ chances))) + prior
+    return weights / weights.sum()

@@ -12,36 +12,49 @@ import numpy as np
 from scipy.special import log_softmax, logsumexp
 
 from ..auditing.auditor import Auditor, out_of_bag_cutoff
+from ..auditing.spectrum import fill_empty_cells
 from ..common.arrays import BoolArray, FloatArray, IntArray, batches
 from ..common.parallel import numerics, progress_bar
 from ..common.user_warnings import listed, warn
 from ..ensemble.calibration import calibrate_on, probabilities
 from ..ensemble.cross_check import MOST_ROUNDS, CrossCheck, Round, cross_check
 from ..ensemble.members import UNUSED, ShortListMembers
-from .base import Audited, auditor_for, fitting
+from ..ensemble.whole_spectrum import WholeSpectrumMembers, as_members
+from .base import Audited, auditor_for, fitting, units_to_hold_out
 from .input import Training, check_choice, check_count
 
 # %% auto #0
-__all__ = ['averaged', 'Ensemble', 'BaggedREDDA', 'grow_ensemble', 'keep_members', 'score_out_of_bag', 'ensemble_auditor',
-           'describe_ensemble']
+__all__ = ['averaged', 'Ensemble', 'for_whole_spectrum', 'BaggedREDDA', 'grow_ensemble', 'keep_members', 'keep_whole_spectrum',
+           'score_out_of_bag', 'ensemble_auditor', 'describe_ensemble']
 
 # %% ../../nbs/method/08_bagged.ipynb #416c15cd
-def averaged(log_joint: FloatArray) -> FloatArray:
-    """The ensemble's counterpart (N, G) of the members' log(τ φ), (M, N, G)."""
+def averaged(short_lists: FloatArray, whole_spectrum: FloatArray, weights: FloatArray) -> FloatArray:
+    """The ensemble's counterpart (N, G) of the log(τ φ) of both kinds of member, each (M, N, G)."""
+    log_joint = np.concatenate([short_lists, whole_spectrum])
     votes = ~np.isnan(log_joint).any(axis=2, keepdims=True)
-    n_votes = votes.sum(axis=0)
-    log_posterior = logsumexp(np.where(votes, log_softmax(log_joint, axis=2), -np.inf), axis=0) - np.log(n_votes)
-    return log_posterior + np.where(votes, logsumexp(log_joint, axis=2, keepdims=True), 0).sum(axis=0) / n_votes
+    short_votes = votes[: len(short_lists)]
+    n_votes = short_votes.sum(axis=0)
+    say = np.concatenate([weights[0] * short_votes / n_votes, weights[1:, None, None] * votes[len(short_lists) :]])
+
+    log_posteriors = np.where(votes, log_softmax(log_joint, axis=2), -np.inf)
+    log_posterior = np.logaddexp.reduce(log_posteriors + np.log(say / say.sum(axis=0)), axis=0)
+    log_densities = np.where(short_votes, logsumexp(short_lists, axis=2, keepdims=True), 0)
+    return log_posterior + log_densities.sum(axis=0) / n_votes
 
 # %% ../../nbs/method/08_bagged.ipynb #5f33c025
 class Ensemble(Audited):
     """A classifier that averages its members."""
 
     members_: ShortListMembers
+    whole_spectrum_members_: WholeSpectrumMembers | None
+    weights_: FloatArray
     selected_: IntArray
 
     def _needed(self) -> IntArray:
         return self.selected_
+
+    def _read(self) -> IntArray:
+        return self.whole_spectrum_members_.used if self.whole_spectrum_members_ else self.selected_
 
     def _can_classify(self, empty: BoolArray) -> BoolArray:
         reads = self.members_.reads(self.n_features_in_)
@@ -49,9 +62,32 @@ class Ensemble(Audited):
         return abstains.mean(axis=1) <= 0.75
 
     def _log_joint(self, X: FloatArray) -> FloatArray:
+        whole = self.whole_spectrum_members_
+        filled = for_whole_spectrum(self, X) if whole else X
+        pieces = []
         with numerics():
-            pieces = batches(len(X), self.members_.log_peaks().size)
-            return np.vstack([averaged(self.members_.evaluate(X[rows].T).log_joint) for rows in pieces])
+            for rows in batches(len(X), self.members_.log_peaks().size):
+                of_short_lists = self.members_.evaluate(X[rows].T).log_joint
+                of_whole = whole.evaluate(filled[rows].T).log_joint if whole else of_short_lists[:0]
+                pieces.append(averaged(of_short_lists, of_whole, self.weights_))
+        return np.vstack(pieces)
+
+# %% ../../nbs/method/08_bagged.ipynb #b99fc4a4
+def for_whole_spectrum(ensemble: Ensemble, X: FloatArray) -> FloatArray:
+    """The rows with their stray empty cells filled. A warning is given if some still lack a variable."""
+    empty = np.isnan(X)
+    if not empty.any():
+        return X
+    X, lacks_few = X.copy(), empty.mean(axis=1) <= 0.01
+    X[lacks_few] = fill_empty_cells(ensemble.auditor_.spectrum, X[lacks_few])
+    is_incomplete = np.isnan(X[:, ensemble._read()]).any(axis=1) & ensemble._can_classify(empty)
+    if is_incomplete.any():
+        warn(
+            f"Variables are missing from {is_incomplete.sum()} of the {len(X)} rows, so only the short-list members "
+            "classify those, which can be less accurate than the whole spectrum. Give every column that the model "
+            "was fitted on, or fit it with whole_spectrum=False."
+        )
+    return X
 
 # %% ../../nbs/method/08_bagged.ipynb #9c3dffb9
 class BaggedREDDA(Ensemble):
@@ -65,9 +101,11 @@ class BaggedREDDA(Ensemble):
         n_jobs: int | None = None,
         progress: bool | str = "auto",
         random_state: Any = 0,
+        whole_spectrum: bool = True,
     ) -> None:
         self.gamma, self.n_members, self.calibrate = gamma, n_members, calibrate
         self.n_jobs, self.progress, self.random_state = n_jobs, progress, random_state
+        self.whole_spectrum = whole_spectrum
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit to the rows of `X` and their labels `y`.
@@ -78,6 +116,7 @@ class BaggedREDDA(Ensemble):
             check = grow_ensemble(self, training)
             self.trimmed_ = training.sample.unsorted(check.suspects)
             keep_members(self, check.last, training.usable)
+            keep_whole_spectrum(self, check, training)
             score_out_of_bag(self, check.last, training)
             if not self._only_predicts:
                 self.auditor_ = ensemble_auditor(self, check.last, training)
@@ -86,6 +125,7 @@ class BaggedREDDA(Ensemble):
     def _check_arguments(self, training: Training) -> None:
         check_count("n_members", self.n_members, least=4)
         check_choice("calibrate", self.calibrate, (True, False))
+        check_choice("whole_spectrum", self.whole_spectrum, (True, False))
 
     def _by_frequency(self) -> IntArray:
         """The columns that any member chose, with the most often chosen first."""
@@ -98,10 +138,9 @@ class BaggedREDDA(Ensemble):
 def grow_ensemble(bagged: BaggedREDDA, training: Training) -> CrossCheck:
     """The cross-check whose last members become the classifier."""
     rng = np.random.default_rng(bagged.random_state)
+    units = units_to_hold_out(training)
     with progress_bar(bagged.progress, "Bagging", MOST_ROUNDS, "round") as bar:
-        check = cross_check(
-            training.sample, training.specimens, bagged.gamma, rng, bagged.n_members, bagged.n_jobs, bar.update
-        )
+        check = cross_check(training.sample, units, bagged.gamma, rng, bagged.n_members, bagged.n_jobs, bar.update)
     if not check.found_signal:
         warn(
             "The out-of-bag predictions are not clearly better than chance, so do not rely on this model. "
@@ -118,15 +157,26 @@ def keep_members(bagged: BaggedREDDA, last: Round, usable: IntArray) -> None:
     bagged.frequencies_[usable] /= np.maximum(last.candidates.sum(axis=0), 1)
     bagged.selected_ = np.flatnonzero(bagged.frequencies_)
 
+# %% ../../nbs/method/08_bagged.ipynb #f05c29bd
+def keep_whole_spectrum(bagged: BaggedREDDA, check: CrossCheck, training: Training) -> None:
+    """Store the members that use the whole spectrum, if they are wanted, and the weights of the kinds."""
+    bagged.whole_spectrum_members_, bagged.weights_ = None, np.ones(1)
+    if bagged.whole_spectrum:
+        counts = np.bincount(training.codes[~bagged.trimmed_])
+        members = as_members(check.features, check.last.whole_spectrum, counts)
+        bagged.whole_spectrum_members_, bagged.weights_ = replace(members, used=training.usable), check.weights
+
 # %% ../../nbs/method/08_bagged.ipynb #3c3d4d90
 def score_out_of_bag(bagged: BaggedREDDA, last: Round, training: Training) -> None:
     """Set the temperature, and the out-of-bag probabilities and score."""
-    posterior = training.sample.unsorted(last.out_of_bag.posterior.T).T
+    by_class = np.tensordot(bagged.weights_, last.posteriors[: len(bagged.weights_)], 1)
+    posterior = training.sample.unsorted(by_class.T).T
     log_posterior = np.log(posterior + 1e-300)
     bagged.temperature_ = None
     if bagged.calibrate:
         rows = np.argsort(training.ranks)  # calibration samples a long table by position
-        bagged.temperature_ = calibrate_on(log_posterior[rows], training.codes[rows], bagged.gamma).temperature
+        calibration = calibrate_on(log_posterior[rows], training.codes[rows], bagged.gamma, training.n_specimens)
+        bagged.temperature_ = calibration.temperature
     bagged.oob_probabilities_ = probabilities(log_posterior, bagged.temperature_)
     judged = np.isfinite(posterior).all(axis=1)
     agrees = posterior.argmax(axis=1) == training.codes
@@ -146,9 +196,11 @@ def ensemble_auditor(bagged: BaggedREDDA, last: Round, training: Training) -> Au
 def describe_ensemble(bagged: BaggedREDDA) -> list[str]:
     """The lines of the summary."""
     sizes = bagged.members_.sizes
+    whole = [f"Two more use the whole spectrum, and have {1 - bagged.weights_[0]:.0%} of the say"]
     return [
         f"{len(sizes)} members hold {sizes.mean():.0f} variables on average, "
         f"and {len(bagged.selected_)} of the {bagged.n_features_in_} in all",
+        *(whole if bagged.whole_spectrum else []),
         f"Most often chosen: {listed(bagged.columns_[bagged._by_frequency()], most=8)}",
         f"Out-of-bag agreement with the labels: {bagged.oob_score_:.3f}",
     ]
@@ -161,23 +213,28 @@ BaggedREDDA.__doc__ = f"""{BaggedREDDA.__doc__}
     gamma : float in [0, 0.5)
         The largest share of the observations that may be left out, as remote or as wrongly labelled.
     n_members : int
-        The number of classifiers, at least 4. Each sees three quarters of the specimens and half of the variables,
+        The number of short lists, at least 4. Each sees three quarters of the specimens and half of the variables,
         or more of them if there are fewer than 60.
     calibrate : bool
         Scale the probabilities until they match out-of-bag accuracy. False gives the mean posterior probabilities.
     n_jobs : int or None
-        joblib workers, each for up to 13 members at a time. Results do not depend on it.
+        joblib workers, each for up to 25 members at a time. Results do not depend on it.
     progress : bool or "auto"
         Show a progress bar; "auto" shows it on long work.
     random_state : int, Generator or None
         The seed of the subsamples.
+    whole_spectrum : bool
+        Add two members that use all the variables, and weigh them by out-of-sample evidence. False leaves only the
+        short lists. Rows that lack variables are classified by the short lists alone, with a warning.
 
     Attributes
     ----------
     frequencies_ : ndarray
-        For each column of X, the share of the members that chose it, among those that were offered it.
+        For each column of X, the share of the short lists that chose it, among those that were offered it.
     selected_ : ndarray
-        The positions of the columns that any member chose, in increasing order.
+        The positions of the columns that any short list holds, in increasing order.
+    weights_ : ndarray
+        The say of the short lists together, and then of the linear and the radial member on the whole spectrum.
     oob_probabilities_ : ndarray of shape (N, G)
         From the members that did not see a row; NaN for a row that all of them saw.
     oob_score_ : float

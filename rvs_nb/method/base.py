@@ -31,9 +31,10 @@ from rvs_nb.auditing.auditor import (
 from ..auditing.conformity import UNDECLARED
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import check_n_jobs, numerics
-from ..common.user_warnings import listed, noted_warnings, warn
+from ..common.user_warnings import counted_noun, listed, noted_warnings, warn
 from ..engine.covariance import is_auto
 from ..ensemble.calibration import probabilities
+from ..ensemble.subsamples import N_FOLDS
 from rvs_nb.method.input import (
     Matched,
     Training,
@@ -53,7 +54,8 @@ from rvs_nb.method.input import (
 # %% auto #0
 __all__ = ['NamedColumns', 'match_to_fit', 'check_absent', 'classifiable_values', 'lacking', 'Summarised', 'fitting',
            'check_shared_arguments', 'Estimator', 'safeguards_are_on', 'follows_paper', 'resolve_switch',
-           'warn_of_thin_classes', 'record_of', 'grouping_of', 'Audited', 'auditor_for', 'has_all_needed', 'audit_rows']
+           'warn_of_thin_classes', 'units_to_hold_out', 'record_of', 'grouping_of', 'Audited', 'auditor_for',
+           'has_all_needed', 'audit_rows']
 
 # %% ../../nbs/method/02_base.ipynb #587b8623
 class NamedColumns(BaseEstimator):
@@ -71,8 +73,12 @@ class NamedColumns(BaseEstimator):
             self.feature_names_in_ = names
 
     def _needed(self) -> IntArray:
-        """The columns that `_log_joint` reads."""
+        """The columns that `_log_joint` cannot do without."""
         raise NotImplementedError
+
+    def _read(self) -> IntArray:
+        """The columns that it reads if they are there."""
+        return self._needed()
 
     def _can_classify(self, empty: BoolArray) -> BoolArray:
         """Which rows can be classified, given which of their cells are empty."""
@@ -239,6 +245,17 @@ def warn_of_thin_classes(classes: Any, codes: IntArray, trimmed: BoolArray) -> N
                 f"Trimming removed {lost:.0f} of the {size} rows of class '{label}'. Check those rows, or lower gamma."
             )
 
+# %% ../../nbs/method/02_base.ipynb #d2cda05a
+def units_to_hold_out(training: Training) -> IntArray:
+    """The specimen of each row; or a number of its own, with a warning, if the specimens are too few."""
+    if training.n_specimens >= min(N_FOLDS, len(training.ranks)):
+        return training.specimens
+    warn(
+        f"The groups name only {counted_noun(training.n_specimens, 'specimen')}, so rows are checked against their "
+        "own replicates, and a difference between specimens can pass for one between classes. Add specimens."
+    )
+    return training.ranks
+
 # %% ../../nbs/method/02_base.ipynb #658ef102
 def record_of(values: FloatArray, columns: pd.Index, labels: Any, unit: str | None) -> dict[str, Any]:
     """Where a fit comes from."""
@@ -312,12 +329,15 @@ def auditor_for(
     subset: IntArray,
     cutoff_for: Callable[[float], float],
     gamma: float,
+    most_variables: int | None = None,
 ) -> Auditor:
     """The auditor of a classifier that gives the training rows this `log_joint`."""
     rows = np.argsort(training.ranks)
     X, codes, specimens = training.values[rows], training.codes[rows], training.specimens[rows]
     predicted = log_joint.argmax(axis=1)[rows]
-    return fit_auditor(X, codes, specimens, trimmed[rows], trusted[rows], predicted, subset, cutoff_for, gamma)
+    return fit_auditor(
+        X, codes, specimens, trimmed[rows], trusted[rows], predicted, subset, cutoff_for, gamma, most_variables
+    )
 
 
 def has_all_needed(fitted: Estimator, X: FloatArray) -> BoolArray:

@@ -60,6 +60,10 @@ class Training:
     specimens: IntArray  # counting from 0
     ranks: IntArray  # each row's turn when random numbers are handed out
 
+    @property
+    def n_specimens(self) -> int:
+        return int(self.specimens.max()) + 1
+
     @cached_property
     def usable(self) -> IntArray:
         """The positions of the columns that a search may choose."""
@@ -230,6 +234,7 @@ def content_order(X: FloatArray, codes: IntArray, specimens: IntArray) -> IntArr
     low, high = X.min(axis=0), X.max(axis=0)
     scaled = X - (low + high) / 2
     scaled /= np.where(high > low, high - low, 1)
+    scaled[:, column_sources(X) != np.arange(X.shape[1])] = 0  # a copy of a column has no say
     keys = np.square(scaled, out=scaled).sum(axis=1)
     _, key_codes, counts = np.unique(keys, return_inverse=True, return_counts=True)
     tied = counts[key_codes] > 1

@@ -17,14 +17,16 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
-from ..common.arrays import IntArray
+from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import check_n_jobs, counted, in_parallel, progress_bar
-from ..common.user_warnings import collected_warnings
+from ..common.user_warnings import collected_warnings, warn
 from ..engine.covariance import offered_models, rows_needed
 from ..ensemble.cross_check import CrossCheck
 from .base import fitting
+from .comparing import is_clearly_better
 from .distances import check_tolerance, hamming, levenshtein
 from rvs_nb.method.input import (
+    check_count,
     check_gamma,
     check_groups,
     check_labels,
@@ -32,18 +34,21 @@ from rvs_nb.method.input import (
     check_table,
     checked_list,
     encode_classes,
+    validation_folds,
 )
 from .selector import Selection, Selector, cross_check_labels, fit_selector
 
 # %% auto #0
 __all__ = ['COLUMNS', 'LONGEST_RUN', 'WIDEST_GAP', 'SHORTEST_PLATEAU', 'monitor_gamma', 'GammaPath', 'default_gammas',
            'fit_levels', 'split_into_runs', 'walk_down', 'fit_run', 'Handover', 'Problem', 'Level', 'fit_level',
-           'compare', 'suggest_gamma', 'choose_level', 'weigh_evidence']
+           'compare', 'add_accuracies', 'correct_in_fold', 'suggest_gamma', 'most_accurate_level', 'choose_level',
+           'weigh_evidence']
 
 # %% ../../nbs/method/10_monitoring.ipynb #df7d8fec
 COLUMNS = [
     *("gamma", "subset", "hamming", "levenshtein", "ari"),
     *("n_trimmed", "n_implausible", "trimmed", "status", "largest_class_loss"),
+    *("accuracy", "clearly_worse"),
 ]
 
 
@@ -55,19 +60,25 @@ def monitor_gamma(
     n_jobs: int | None = None,
     tolerance: float = 0,
     groups: Any = None,
+    cv: int | None = 3,
 ) -> GammaPath:
     """Fit a selector at falling trimming levels, and suggest one."""
     table = pd.DataFrame(*check_table(X))
     y = check_labels(y, table.index)
-    check_groups(groups, table.index)
+    specimens = check_groups(groups, table.index)
     check_tolerance(tolerance)
+    if cv is not None:
+        check_count("cv", cv, least=2)
     levels = _checked_levels(selector, gammas, np.bincount(encode_classes(y)[1]), table.shape[1])
-    results = fit_levels(Problem(selector, table, y, groups), levels, n_jobs or selector.n_jobs)
+    problem, n_jobs = Problem(selector, table, y, groups), n_jobs or selector.n_jobs
+    results = fit_levels(problem, levels, n_jobs)
     fitted = [level for level in results if level.fitted is not None]
     if not fitted:
         raise ValueError(f"No level of gamma could be fitted. At {levels[-1]:g} it {results[-1].row['status']}")
     for earlier, later in pairwise(fitted):
         later.row.update(compare(earlier, later, tolerance))
+    if cv is not None:
+        add_accuracies(fitted, problem, specimens, cv, n_jobs)
     result = pd.DataFrame([level.row for level in results], columns=COLUMNS)
     return GammaPath(result, [level.fitted for level in results], *suggest_gamma(result))
 
@@ -165,6 +176,7 @@ class Problem(NamedTuple):
     X: pd.DataFrame
     y: Any
     groups: Any
+    only_predicts: bool = False  # the fits to a fold need no auditor
 
 # %% ../../nbs/method/10_monitoring.ipynb #03eefda9
 class Level(NamedTuple):
@@ -178,6 +190,8 @@ class Level(NamedTuple):
 def fit_level(problem: Problem, gamma: float, earlier: Handover) -> tuple[Level, Handover]:
     """Fit the selector at one level, starting from what the `earlier` one handed on."""
     fitted = clone(problem.selector).set_params(gamma=gamma, n_jobs=1, progress=False)
+    if problem.only_predicts:
+        fitted._only_predicts, fitted.calibrate = True, False
     try:
         with collected_warnings() as caught, fitting(fitted, problem.X, problem.y, problem.groups) as training:
             sample = training.sample
@@ -208,12 +222,57 @@ def compare(earlier: Level, later: Level, tolerance: float) -> dict[str, float]:
         "ari": adjusted_rand_score(earlier.predicted, later.predicted),
     }
 
+# %% ../../nbs/method/10_monitoring.ipynb #4f693c20
+def add_accuracies(levels: list[Level], problem: Problem, specimens: IntArray, cv: int, n_jobs: int | None) -> None:
+    """Put each level's validated accuracy into its row, and whether another level is clearly better."""
+    rng = np.random.default_rng(problem.selector.random_state)
+    try:
+        folds = validation_folds(problem.X.to_numpy(), problem.y, specimens, cv, rng)
+    except ValueError as error:
+        warn(f"The levels could not be validated, so the suggestion rests on the count alone. {error}")
+        return
+    held_out = [folds == fold for fold in range(cv)]
+    work = partial(correct_in_fold, problem, specimens, [level.row["gamma"] for level in levels])
+    correct = np.empty((len(levels), len(folds)))
+    for rows, result in zip(
+        held_out, in_parallel(work, held_out, n_jobs, problem.selector.progress, "Validation"), strict=True
+    ):
+        correct[:, rows] = result
+    accuracies = correct.mean(axis=1)
+    best = correct[np.nan_to_num(accuracies).argmax()]
+    for level, accuracy, own in zip(levels, accuracies, correct, strict=True):
+        level.row.update(accuracy=accuracy, clearly_worse=is_clearly_better(best, own, specimens))
+
+
+def correct_in_fold(problem: Problem, specimens: IntArray, gammas: list[float], held_out: BoolArray) -> FloatArray:
+    """For each level and held-out row, 1 if it is predicted rightly and 0 if not; NaN for a level that failed."""
+    quiet = clone(problem.selector).set_params(progress=False)
+    others = Problem(quiet, problem.X[~held_out], problem.y[~held_out], specimens[~held_out], only_predicts=True)
+    X, y = problem.X.to_numpy()[held_out], problem.y[held_out]
+    correct = np.full((len(gammas), len(y)), np.nan)
+    for row, (_, fitted, _) in enumerate(fit_levels(others, gammas, n_jobs=1)):
+        if fitted is not None:
+            correct[row] = fitted.classes_[fitted._log_joint(X).argmax(axis=1)] == y
+    return correct
+
 # %% ../../nbs/method/10_monitoring.ipynb #e1d6a976
 def suggest_gamma(table: pd.DataFrame, how_counted: str = "Out of sample") -> tuple[float, str]:
     """The suggested level, and the reason in words. The table's levels fall."""
     levels = table[table["subset"].notna()]
     gamma, reason = choose_level(levels, how_counted)
+    if "clearly_worse" in levels and levels["clearly_worse"][levels["gamma"] == gamma].eq(True).any():
+        return most_accurate_level(levels, gamma)
     return gamma, f"{reason} {weigh_evidence(levels, gamma)}"
+
+
+def most_accurate_level(levels: pd.DataFrame, by_count: float) -> tuple[float, str]:
+    """The level that validates best, and why it replaces the one that the count gave."""
+    accuracies = levels.set_index("gamma")["accuracy"]
+    best = float(accuracies.idxmax())
+    return best, (
+        f"This level has the best validated accuracy, {accuracies[best]:.3f}. The count of implausible rows points "
+        f"to {by_count:g}, but that is clearly worse, at {accuracies[by_count]:.3f}."
+    )
 
 # %% ../../nbs/method/10_monitoring.ipynb #5cabffeb
 def choose_level(levels: pd.DataFrame, how_counted: str) -> tuple[float, str]:
@@ -270,6 +329,8 @@ monitor_gamma.__doc__ = f"""{monitor_gamma.__doc__}
         Variables at most this many columns apart count as one in the distances.
     groups : array or None
         Rows with the same value are replicates of one specimen.
+    cv : int or None
+        The number of folds in which every level is validated. None leaves that out, and is about three times quicker.
 
     Returns
     -------
@@ -289,6 +350,7 @@ monitor_gamma.__doc__ = f"""{monitor_gamma.__doc__}
         - `n_implausible`: how many of those look like outliers or wrong labels, out of sample
         - `largest_class_loss`: the largest share that trimming took from any class
         - `status`: "ok", or the warning or the error of that fit
+        - `accuracy`, `clearly_worse`: the validated accuracy, and whether that of another level is clearly higher
 
     Examples
     --------

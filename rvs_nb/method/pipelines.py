@@ -296,7 +296,7 @@ def apply_step(step: Any, values: FloatArray) -> FloatArray:
 def raw_columns_needed(pipeline: Any) -> BoolArray:
     """For each raw column, whether the predictions of a fitted pipeline or estimator depend on it."""
     *steps, last = checked_steps(pipeline)
-    needed = np.isin(np.arange(last.n_features_in_), last._needed())
+    needed = np.isin(np.arange(last.n_features_in_), last._read())
     for step in reversed(steps):
         needed = needed_before(step, needed)
     return needed

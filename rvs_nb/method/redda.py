@@ -96,6 +96,8 @@ def fit_classifier(redda: REDDA, training: Training, head_start: HeadStart | Non
     redda.blended_ = bool(redda.reweight) and is_auto(redda.model) and best.model != "EEI"
     model = BLEND if redda.blended_ else best.model
     redda.priors_, redda.means_, redda.covariances_ = on_all_columns(model, training.values, sample, kept, sources)
+    if head_start and head_start.ridge:
+        redda.covariances_ += head_start.ridge * np.diag(training.values[redda.trusted_].var(axis=0))
 
     redda.temperature_ = None
     if redda.calibrate and len(redda.used_):
@@ -118,6 +120,7 @@ class HeadStart(NamedTuple):
     kept: BoolArray
     suspects: BoolArray
     is_only_start: bool
+    ridge: float  # of its search
 
 
 def starts_for(sample: Sample, n_random: int, rng: np.random.Generator, head_start: HeadStart | None) -> BoolArray:

@@ -17,11 +17,11 @@ from sklearn.utils.validation import check_is_fitted
 from ..auditing.auditor import Auditor, density_cutoff
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.user_warnings import listed
-from ..engine.covariance import ROWS_PER_VARIABLE, ModelArgument, is_auto
+from ..engine.covariance import ROWS_PER_VARIABLE, ModelArgument, is_auto, supported_size
 from ..engine.gaussian import Sample
 from ..engine.trimming import count_trimmed, safeguarded
-from ..ensemble.cross_check import CrossCheck, cross_check, temperature_for_list
-from .base import Audited, auditor_for, fitting, resolve_switch, safeguards_are_on
+from ..ensemble.cross_check import SIGNIFICANT, CrossCheck, cross_check, temperature_for_list
+from .base import Audited, auditor_for, fitting, resolve_switch, safeguards_are_on, units_to_hold_out
 from .input import Training, check_count, check_model
 from .redda import REDDA, HeadStart, fit_classifier
 
@@ -56,7 +56,7 @@ def fit_selector(
 
     # 5. Fit the auditor.
     if not selector._only_predicts:
-        selector.auditor_ = final_auditor(selector, training, log_joint)
+        selector.auditor_ = final_auditor(selector, training, log_joint, selection)
     return selection._replace(kept=~selector.trimmed_, model=selector.classifier_.model_)
 
 # %% ../../nbs/method/04_selector.ipynb #4accde5b
@@ -67,6 +67,7 @@ class Selection(NamedTuple):
     kept: BoolArray
     suspects: BoolArray  # the rows that it had to trim
     model: ModelArgument
+    ridge: float = 0  # the share of its variance that was added to each variable
 
 # %% ../../nbs/method/04_selector.ipynb #6abbb89b
 def cross_check_labels(selector: Selector, training: Training) -> CrossCheck | None:
@@ -74,7 +75,7 @@ def cross_check_labels(selector: Selector, training: Training) -> CrossCheck | N
     if not len(training.usable):
         return None
     seed = deepcopy(np.random.default_rng(selector.random_state)).integers(2**63)
-    return cross_check(training.sample, training.specimens, selector.gamma, np.random.default_rng(seed))
+    return cross_check(training.sample, units_to_hold_out(training), selector.gamma, np.random.default_rng(seed))
 
 
 def calibration_is_on(selector: Selector) -> bool:
@@ -100,7 +101,8 @@ def model_for_search(model: ModelArgument, sample: Sample, check: CrossCheck) ->
     d = check.last.members.sizes.mean()
     smallest_class = np.bincount(sample.codes, ~check.suspects).min()
     rows_for_vvv = d * max(ROWS_PER_VARIABLE, d + 3)
-    if is_auto(model) and check.found_signal and smallest_class < rows_for_vvv:
+    means_differ = check.found_signal and max(check.strengths.short_lists, check.strengths.linear) > SIGNIFICANT
+    if is_auto(model) and means_differ and smallest_class < rows_for_vvv:
         return "EEE"
     return model
 
@@ -113,7 +115,8 @@ def final_classifier(selector: Selector, training: Training, selection: Selectio
     chosen = training.with_columns(selector.selected_)
     redda._remember(chosen.index, chosen.columns, chosen.classes)
     redda.record_ = selector.record_
-    fit_classifier(redda, chosen, HeadStart(selection.kept, selection.suspects, is_only_start=is_warm))
+    is_only_start = is_warm or selection.ridge > 0
+    fit_classifier(redda, chosen, HeadStart(selection.kept, selection.suspects, is_only_start, selection.ridge))
     return redda
 
 # %% ../../nbs/method/04_selector.ipynb #fb50a40a
@@ -124,16 +127,17 @@ def temperature(
     sample, d = training.sample, len(selector.selected_)
     if check is None or d == 0:
         return None
-    return temperature_for_list(check, sample, log_joint[sample.order], d, selector.gamma)
+    return temperature_for_list(check, sample, log_joint[sample.order], d, selector.gamma, training.n_specimens)
 
 
-def final_auditor(selector: Selector, training: Training, log_joint: FloatArray) -> Auditor:
+def final_auditor(selector: Selector, training: Training, log_joint: FloatArray, selection: Selection) -> Auditor:
     """Step 5: the limits of the audit."""
     redda = selector.classifier_
     covariances = redda.covariances_[:, redda.used_[:, None], redda.used_]
     cutoff_for = partial(density_cutoff, log_joint, redda.priors_, covariances, selector.gamma)
     trimmed, trusted = redda.trimmed_, redda.trusted_
-    return auditor_for(training, log_joint, trimmed, trusted, selector.selected_, cutoff_for, selector.gamma)
+    most = supported_size(int(np.sum(~trimmed)), len(training.classes)) if selection.ridge else None
+    return auditor_for(training, log_joint, trimmed, trusted, selector.selected_, cutoff_for, selector.gamma, most)
 
 # %% ../../nbs/method/04_selector.ipynb #c7d7b14c
 class ChosenColumns(SelectorMixin, Audited):

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -14,9 +15,10 @@ import pandas as pd
 from ..common.arrays import IntArray
 from ..common.parallel import progress_bar
 from ..common.user_warnings import warn
-from ..engine.covariance import ModelArgument, can_fit, is_auto, offered_models
+from ..engine.covariance import LONGEST_LIST, ModelArgument, can_fit, is_auto, offered_models, supported_size
 from ..engine.gaussian import Sample, unsuspected
 from ..engine.hypotheses import Hypothesis, HypothesisFitter
+from ..engine.ridge_search import RidgeProposer
 from rvs_nb.engine.search import (
     Hurdle,
     LogEntry,
@@ -33,14 +35,15 @@ from .input import Training, check_count, is_number
 from .selector import Selection, Selector, prepare_search
 
 # %% auto #0
-__all__ = ['STEP_COLUMNS', 'TBICSelector', 'select_stepwise', 'begin_search', 'hurdle_for', 'size_limit',
-           'check_search_arguments', 'log_tables', 'stop_reason', 'warn_of_short_limit']
+__all__ = ['STEP_COLUMNS', 'TBICSelector', 'select_stepwise', 'begin_search', 'needs_ridge', 'ridge_for_list', 'hurdle_for',
+           'size_limit', 'check_search_arguments', 'log_tables', 'stop_reason', 'warn_of_short_limit']
 
 # %% ../../nbs/method/05_stepwise.ipynb #efa09df4
 class TBICSelector(Selector):
     """Robust stepwise variable selection by trimmed BIC, and the classifier on what it selects."""
 
     stop_reason_: str
+    ridge_: float
 
     def __init__(
         self,
@@ -78,8 +81,10 @@ class TBICSelector(Selector):
         return select_stepwise(self, training, check, start)
 
     def _summary(self) -> list[str]:
-        was_cut_short = self.stop_reason_.startswith("The limit")
-        return [*super()._summary(), self.stop_reason_] if was_cut_short else super()._summary()
+        lines = super()._summary()
+        if self.ridge_:
+            lines.append(f"The signal is spread over many variables, so the search had a ridge of {self.ridge_:.2g}")
+        return [*lines, self.stop_reason_] if self.stop_reason_.startswith("The limit") else lines
 
 # %% ../../nbs/method/05_stepwise.ipynb #2d9bc374
 def select_stepwise(
@@ -87,11 +92,14 @@ def select_stepwise(
 ) -> Selection:
     """Run the search, and set the attributes that describe it."""
     sample, model = prepare_search(selector, training.sample, check)
+    if check and needs_ridge(selector, sample, model, check):
+        sample = replace(sample, ridge=ridge_for_list(check, len(sample.columns)))
     with progress_bar(selector.progress, "Stepwise search", unit=" steps") as bar:
         search = begin_search(selector, sample, model, start, bar.update)
         ahead = 0 if search.current else selector.look_ahead
         run_search(search, selector.swap, hurdle_for(selector, sample, check), ahead)
 
+    selector.ridge_ = sample.ridge
     selector.stop_reason_ = stop_reason(search, selector.swap)
     selector.steps_, selector.differences_, selector.rounds_ = log_tables(search.log, training.columns[training.usable])
     if not search.current:
@@ -101,8 +109,8 @@ def select_stepwise(
         )
     elif selector.max_features is None and len(search.current) == search.limit < len(sample.sizes) - 1:
         warn_of_short_limit(search.limit, len(sample.sizes))
-    suspects = ~unsuspected(sample)
-    return Selection(search.current, sample.unsorted(search.kept), sample.unsorted(suspects), selector.model)
+    kept, suspects = sample.unsorted(search.kept), sample.unsorted(~unsuspected(sample))
+    return Selection(search.current, kept, suspects, selector.model, sample.ridge)
 
 # %% ../../nbs/method/05_stepwise.ipynb #c1efe5cc
 def begin_search(
@@ -110,14 +118,33 @@ def begin_search(
 ) -> Search:
     """A search that holds nothing yet, or the subset of an earlier fit if that is within the limit."""
     n_trimmed = count_trimmed(len(sample.order), selector.gamma)
-    limit = size_limit(selector.model, selector.max_features, sample.sizes, len(sample.order) - n_trimmed)
+    limit = size_limit(selector.model, selector.max_features, sample, len(sample.order) - n_trimmed)
     rng = np.random.default_rng(selector.random_state)
     fitter = HypothesisFitter(sample, n_trimmed, draw_start_keys(sample, selector.n_init if n_trimmed else 0, rng))
-    if start is not None and 0 < len(start.subset) <= limit:
+    is_warm = start is not None and 0 < len(start.subset) <= limit
+    if sample.ridge:
+        subset = start.subset if start and is_warm else ()
+        return Search(RidgeProposer(fitter, model), limit, unsuspected(sample), subset, on_step)
+    if start and is_warm:
         kept = fitter.fit([Hypothesis(start.subset)], [str(start.model)], [start.kept[sample.order]])[0].kept
         return Search(ScreeningProposer(fitter, model, warm=True), limit, kept, start.subset, on_step)
     kind = ScreeningProposer if selector.screening else Proposer
     return Search(kind(fitter, model, selector.n_jobs), limit, unsuspected(sample), (), on_step)
+
+# %% ../../nbs/method/05_stepwise.ipynb #2c69309a
+def needs_ridge(selector: TBICSelector, sample: Sample, model: ModelArgument, check: CrossCheck) -> bool:
+    """Whether the signal is diffuse, the rows are too few for it, and the user has left the procedure to us."""
+    is_left_to_us = is_auto(selector.model) and selector.screening and selector.reweight
+    supported = supported_size(int(unsuspected(sample).sum()), len(sample.sizes))
+    rows_are_few = str(model) == "EEE" and supported < len(sample.columns)
+    return is_left_to_us and rows_are_few and check.is_diffuse
+
+
+def ridge_for_list(check: CrossCheck, n_columns: int) -> float:
+    """The ridge of the linear member, scaled from all the variables to a list of them."""
+    linear, _ = check.last.whole_spectrum
+    weakest_variance = check.features.components.scores[:, -1].var()
+    return float(linear.ridge + weakest_variance) * min(1, LONGEST_LIST / n_columns)
 
 # %% ../../nbs/method/05_stepwise.ipynb #d5575011
 def hurdle_for(selector: TBICSelector, sample: Sample, check: CrossCheck | None) -> Hurdle:
@@ -131,15 +158,11 @@ def hurdle_for(selector: TBICSelector, sample: Sample, check: CrossCheck | None)
     return lambda k: noise_hurdle(k, len(sample.columns), len(sample.sizes), n_kept, selector.gamma, level)
 
 # %% ../../nbs/method/05_stepwise.ipynb #345b5951
-def size_limit(model: ModelArgument, max_features: int | None, sizes: IntArray, n_kept: int) -> int:
+def size_limit(model: ModelArgument, max_features: int | None, sample: Sample, n_kept: int) -> int:
     """The most variables that a search may hold."""
     if max_features is not None:
         return max_features
-    if is_auto(model):
-        freedom = n_kept - len(sizes)
-        for_the_classes = min(len(sizes) - 1, 2 * freedom // 3)
-        return int(max(np.clip(freedom // 5, 3, 20), for_the_classes))
-    return n_kept
+    return supported_size(n_kept, len(sample.sizes), has_ridge=sample.ridge > 0) if is_auto(model) else n_kept
 
 # %% ../../nbs/method/05_stepwise.ipynb #e8451445
 def check_search_arguments(selector: TBICSelector, sizes: IntArray) -> None:
@@ -214,7 +237,7 @@ TBICSelector.__doc__ = f"""{TBICSelector.__doc__}
         When no addition or removal helps, try a swap and then a look-ahead. The paper does not.
     max_features : int or None
         The most variables to hold. With None, model="auto" allows one for every five kept observations, up to 20,
-        or more if there are many classes. Other models have no limit.
+        or more if there are many classes or the search has a ridge. Other models have no limit.
     look_ahead : int
         When no single addition helps, try adding up to this many further variables with it. The paper's search has 0.
     hurdle : float or "auto"
@@ -263,6 +286,9 @@ TBICSelector.__doc__ += """
         and 3 is fitted by C-steps, as every accepted move is.
     stop_reason_ : str
         Why the search ended.
+    ridge_ : float
+        The share of its variance that was added to each variable, if the signal is too diffuse for a plain search
+        on so few rows. Otherwise 0.
 
     Examples
     --------

@@ -55,6 +55,12 @@ def from_version_2(old: Any) -> Any:
     if old["kind"] == "ConformityTest":
         noise = fields["classes"]["fields"]["noise"]  # an array with a value for each column
         fields["column_scales"] = noise | {"values": [1.0] * len(noise["values"])}
+    if old["kind"] == "TBICSelector":
+        fields["ridge"] = 0
+    if old["kind"] == "BaggedREDDA":
+        fields["whole_spectrum_members"] = None
+        fields["weights"] = {"type": "array", "dtype": "<f8", "shape": [1], "values": [1.0]}
+        old = old | {"settings": old["settings"] | {"whole_spectrum": False}}
     return old | {"fields": fields}
 
 

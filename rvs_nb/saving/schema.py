@@ -20,6 +20,7 @@ from ..auditing.auditor import Auditor
 from ..auditing.conformity import ClassModels, ConformityTest, Scaling
 from ..auditing.spectrum import SpectrumModel
 from ..ensemble.members import ShortListMembers
+from ..ensemble.whole_spectrum import WholeSpectrumMembers
 from ..method.bagged import BaggedREDDA
 from ..method.ml_subset import MLSubsetSelector
 from ..method.redda import REDDA
@@ -145,6 +146,7 @@ _STEPWISE = _SELECTOR | {
     "differences": Field("table", "Each candidate's TBIC difference at each step"),
     "rounds": Field("table", "Its screening round"),
     "stop_reason": Field("text", "Why the search ended"),
+    "ridge": Field("number", "The ridge of the search, or 0"),
 }
 _ML_SUBSET = _SELECTOR | {
     "model": Field("text", "The covariance model of the search"),
@@ -157,7 +159,9 @@ _ML_SUBSET = _SELECTOR | {
 
 # %% ../../nbs/saving/02_schema.ipynb #cbc21579
 _BAGGED = _ESTIMATOR | {
-    "members": Field("Members", "The classifiers"),
+    "members": Field("Members", "The classifiers with short lists"),
+    "whole_spectrum_members": Field("WholeSpectrumMembers?", "The two that use the whole spectrum"),
+    "weights": Field("array w", "The say of the short lists, and of each of those two"),
     "selected": Field("array d", "The columns that any of them uses"),
     "frequencies": Field("array P", "How often each column was chosen"),
     "oob_probabilities": Field("array N G", "The out-of-bag probabilities"),
@@ -169,6 +173,17 @@ _MEMBERS = {
     "priors": Field("array M G", "τ"),
     "means": Field("array M G d", "μ"),
     "covariances": Field("array M G d d", "Σ"),
+}
+_WHOLE_SPECTRUM = {
+    "used": Field("array P", "The columns that they read"),
+    "centre": Field("array P", "The mean of each"),
+    "linear_weights": Field("array P s", "From the centred columns to the linear member's scores"),
+    "projection": Field("array P k", "From the centred columns to the space of the landmarks"),
+    "landmarks": Field("array m k", "Training spectra in that space"),
+    "radial_weights": Field("array m s", "From the similarities to the radial member's scores"),
+    "offsets": Field("array 2 s", "What is added to the scores of each member"),
+    "means": Field("array 2 G s", "The mean scores of each class"),
+    "priors": Field("array G", "τ"),
 }
 
 # %% ../../nbs/saving/02_schema.ipynb #322a0537
@@ -220,8 +235,9 @@ SCHEMA = {
     "REDDA": Kind(REDDA, [*_COMMON, "model", "n_init", "reweight", "safeguards"], _REDDA),
     "TBICSelector": Kind(TBICSelector, [*_SEARCH, "swap", "max_features", "look_ahead", "hurdle"], _STEPWISE),
     "MLSubsetSelector": Kind(MLSubsetSelector, [*_SEARCH, "n_features", "search", "trim_on", "init"], _ML_SUBSET),
-    "BaggedREDDA": Kind(BaggedREDDA, [*_COMMON, "n_members", "n_jobs", "progress"], _BAGGED),
+    "BaggedREDDA": Kind(BaggedREDDA, [*_COMMON, "n_members", "n_jobs", "progress", "whole_spectrum"], _BAGGED),
     "Members": Kind(ShortListMembers, [], _MEMBERS),
+    "WholeSpectrumMembers": Kind(WholeSpectrumMembers, [], _WHOLE_SPECTRUM),
     "Auditor": Kind(Auditor, [], _AUDITOR),
     "SpectrumModel": Kind(SpectrumModel, [], _SPECTRUM),
     "ConformityTest": Kind(ConformityTest, [], _CONFORMITY),

@@ -16,10 +16,11 @@ from sklearn.utils.validation import has_fit_parameter
 
 from ..common.user_warnings import collected_warnings, warn
 from ..data.challenge import Challenge
+from ..engine.covariance import supported_size
 from ..method.base import Estimator
 from ..method.ml_subset import MLSubsetSelector
 from ..method.pipelines import SpectralPipeline, steps_of
-from ..method.stepwise import TBICSelector, size_limit
+from ..method.stepwise import TBICSelector
 from ..studies.spectral_baselines import PLSDA
 
 # %% ../../nbs/teaching/07_scoreboard.ipynb #9b63a7ce
@@ -27,7 +28,7 @@ def rivals_for(challenge: Challenge, wrong: float) -> dict[str, Any]:
     """The four rivals, for a challenge with this share of wrong labels."""
     gamma = round(wrong + 0.05, 10)
     n_rows, n_columns = challenge.X_train.shape
-    room = size_limit("auto", None, challenge.y_train.value_counts().to_numpy(), n_rows)
+    room = supported_size(n_rows, challenge.y_train.nunique())
     return {
         "No trimming": TBICSelector(gamma=0, progress=False),
         "Trimmed TBIC": TBICSelector(gamma, progress=False),

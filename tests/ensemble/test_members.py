@@ -41,8 +41,15 @@ def test_another_kind_of_member_finds_wrong_labels_and_outliers():
 
     predictions = OutOfBag(members, bags, sample)
     assert signal_strength(predictions.posterior, sample.codes) > 5
-    assert set(sample.order[rank_suspects(predictions, 0.1).observations[:5]]) == {0, 1, 2, 3, 10}
-    log_joint = averaged(members.evaluate(X.T).log_joint)
+    assert set(sample.order[rank_suspects(predictions.posterior, predictions, 0.1).observations[:5]]) == {
+        0,
+        1,
+        2,
+        3,
+        10,
+    }
+    of_members = members.evaluate(X.T).log_joint
+    log_joint = averaged(of_members, of_members[:0], np.ones(1))
     assert np.delete(log_joint.argmax(axis=1) == truth, 10).all()
     assert np.flatnonzero(np.logaddexp.reduce(log_joint, axis=1) < out_of_bag_cutoff(predictions, 0.1)).tolist() == [10]
 

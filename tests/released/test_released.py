@@ -7,11 +7,16 @@ adds to it. Nothing is ever taken out of it or changed.
 
 import hashlib
 import inspect
+import io
 import json
+import subprocess
+import tarfile
 from importlib import import_module
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from rvs_nb import load, save
 from rvs_nb.app.cli import build_parser
@@ -87,3 +92,15 @@ def test_a_model_of_format_2_opens_whole(root, name, tmp_path):
     save(load(original), tmp_path / "again.json")
     before, after = (json.loads(file.read_text("utf-8")) for file in (original, tmp_path / "again.json"))
     assert is_part_of(before["model"], after["model"])
+
+
+@pytest.mark.slow
+def test_a_students_copy_of_the_released_course_still_runs(root, tmp_path):
+    archive = subprocess.run(["git", "archive", "9f7d442", "nbs/course"], cwd=root, capture_output=True)
+    if archive.returncode:
+        pytest.skip("this checkout lacks the history")
+    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(tmp_path, filter="data")
+    chapters = sorted(tmp_path.glob("nbs/course/[01]*.ipynb"))
+    assert len(chapters) == 13
+    for chapter in chapters:
+        NotebookClient(nbformat.read(chapter, 4), resources={"metadata": {"path": chapter.parent}}).execute()
