@@ -206,7 +206,8 @@ class PathPictures:
     def __init__(self, measured: Measured, X: Any, y: Any, title: str) -> None:
         self.measured, self.y = measured, y
         self.points = two_variables(measured.path, X, y)
-        self.figure = Figure((11, 5.2), layout="constrained")
+        height = 6.6 if "accuracy" in measured.path.table else 5.2  # the accuracy takes a fourth panel
+        self.figure = Figure((11, height), layout="constrained")
         self.figure.suptitle(as_typed(title))
         left: Any = self.figure
         if self.points is not None:

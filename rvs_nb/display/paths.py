@@ -75,7 +75,8 @@ def _draw_accuracies(ax: Axes, table: pd.DataFrame) -> None:
     if len(worse):
         ax.plot(worse["gamma"], worse["accuracy"], "ko", mfc="white", label="clearly worse")
         legend_beside(ax)
-    ax.set_ylabel("Validated\naccuracy")
+    low, high = ax.get_ylim()
+    ax.set(ylabel="Validated\naccuracy", ylim=(low, min(high, 1 + (1 - low) / 10)))  # no tick above 1
 
 
 def _draw_trimmed_counts(ax: Axes, table: pd.DataFrame) -> None:
