@@ -309,7 +309,7 @@ def weigh_evidence(levels: pd.DataFrame, gamma: float) -> str:
     if len(plateau) >= SHORTEST_PLATEAU:
         return f"The subset stays the same from {plateau.max():g} down to {plateau.min():g}."
     where = " around this level" if stretches.value_counts().max() >= SHORTEST_PLATEAU else ""
-    return f"No subset is stable{where}, so the count is the only evidence, and other variables may do as well."
+    return f"No subset is stable{where}, so other variables may do as well."
 
 # %% ../../nbs/method/10_monitoring.ipynb #7e9b37dd
 monitor_gamma.__doc__ = f"""{monitor_gamma.__doc__}

@@ -99,7 +99,8 @@ def test_a_students_copy_of_the_released_course_still_runs(root, tmp_path):
     archive = subprocess.run(["git", "archive", "9f7d442", "nbs/course"], cwd=root, capture_output=True)
     if archive.returncode:
         pytest.skip("this checkout lacks the history")
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(tmp_path, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as packed:
+        packed.extractall(tmp_path, filter="data")
     chapters = sorted(tmp_path.glob("nbs/course/[01]*.ipynb"))
     assert len(chapters) == 13
     for chapter in chapters:
