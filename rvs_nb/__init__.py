@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .app.saved import load, save
     from .checking.validation import validate
+    from .common.cell_cleaner import CellCleaner
     from .data.tables import read_table
     from .method.bagged import BaggedREDDA
     from .method.distances import hamming, levenshtein
@@ -23,11 +24,12 @@ if TYPE_CHECKING:
 
     __version__: str
 
-__all__ = ["REDDA", "BaggedREDDA", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "load", "monitor_gamma", "read_table", "save", "sweep_sizes", "validate"]
+__all__ = ["REDDA", "BaggedREDDA", "CellCleaner", "MLSubsetSelector", "TBICSelector", "hamming", "levenshtein", "load", "monitor_gamma", "read_table", "save", "sweep_sizes", "validate"]
 
 _DEFINED_IN = {
     "REDDA": "method.redda",
     "BaggedREDDA": "method.bagged",
+    "CellCleaner": "common.cell_cleaner",
     "MLSubsetSelector": "method.ml_subset",
     "TBICSelector": "method.stepwise",
     "hamming": "method.distances",

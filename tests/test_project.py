@@ -44,9 +44,9 @@ def allowed_imports(folder):
     if folder == "course":
         return {"course"}
     if folder in DATA_LAYERS:
-        return set(DATA_LAYERS[DATA_LAYERS.index(folder) :])
-    below = set(LAYERS[LAYERS.index(folder) :])
-    return below | {"data", "reading", "course"} if "display" in below else below
+        return {*DATA_LAYERS[DATA_LAYERS.index(folder) :], "course"}
+    below = {*LAYERS[LAYERS.index(folder) :], "course"}
+    return below | {"data", "reading"} if "display" in below else below
 
 
 def folder_of_each_module(root):
@@ -77,4 +77,5 @@ def test_imports_run_one_way(root):
         assert {folders[name] for name in imported & folders.keys()} <= allowed_imports(folder), module
         assert not {name.split(".")[0] for name in imported} & {"nbdev", "fastcore"}, module
         if folder in LAYERS[LAYERS.index("saving") :]:
+            assert not any(name.startswith("rvs_nb.plain") for name in imported), module
             assert not any(name.startswith("matplotlib") for name in imported), module

@@ -73,6 +73,12 @@ SLIDERS = {
         values=[0, 0.04, 0.1, 0.2, 0.4, 0.6, 1, 2],
         settings={"Fault": "slope"},
     ),
+    "course/13_bad_cells": Slider(
+        "Bad cells (%)",
+        figure="A coffee spectrum with synthetic spikes, before and after mending, and a map of the mended cells",
+        hint="Move the slider to add more synthetic damage, and see where the cleaner breaks down.",
+        values=[0, 2, 10, 20, 40],
+    ),
 }
 
 

@@ -66,7 +66,14 @@ def _show_warning(shown: list[str], message: Warning | str, *_: Any, **__: Any) 
 
 # %% ../../nbs/app/01_cli.ipynb #58fd6bf4
 _HAVE_FLAGS = [*READING_OPTIONS, "id", "gamma", "n_features", "model", "hurdle", "groups", "cv", "alpha"]
-_RENAMED = {"ranges=": "--range", "label=False": "--no-label", "max_features": "n_features", "identifier=": "id="}
+_RENAMED = {
+    "read with allow_empty_cells=True, and use CellCleaner": "add --preprocess clean, which runs CellCleaner",
+    "A CellCleaner, as the first step of a pipeline,": "--preprocess clean (CellCleaner)",
+    "ranges=": "--range",
+    "label=False": "--no-label",
+    "max_features": "n_features",
+    "identifier=": "id=",
+}
 
 
 def one_line(problem: object) -> str:
@@ -260,7 +267,8 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
         "--preprocess",
         action="append",
         metavar="STEPS",
-        help="steps in order, such as snv,derivative: absorbance (from transmittance), snv, msc, baseline, smooth, "
+        help="steps in order, such as snv,derivative: clean (fills bad and empty cells, and always runs first), "
+        "absorbance (from transmittance), snv, msc, baseline, smooth, "
         "derivative or derivative2; the last three take a window, as in smooth:15",
     )
     add(

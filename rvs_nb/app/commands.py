@@ -22,10 +22,11 @@ from .saved import save
 from ..checking.validation import Validation, validate, validate_if_possible
 from ..common.arrays import IntArray
 from ..common.files import READING_OPTIONS, check_writable, sha256_of, write_atomically
-from ..common.user_warnings import collected_warnings, listed, warn
+from ..common.user_warnings import collected_warnings, counted_noun, listed, warn
 from ..data.design import warn_of_design
-from ..data.preprocessing import preprocessing_steps
+from ..data.preprocessing import asks_to_clean, preprocessing_steps
 from ..data.tables import Table, read_table
+from ..display.damage import cleaning_in_words, damage_in_words
 from rvs_nb.display.findings import (
     accuracy_in_words,
     chosen_names,
@@ -41,7 +42,14 @@ from ..method.bagged import BaggedREDDA
 from ..method.input import check_count
 from ..method.ml_subset import MLSubsetSelector
 from ..method.monitoring import monitor_gamma
-from ..method.pipelines import SpectralPipeline, as_spectral, fit_steps, named_steps
+from rvs_nb.method.pipelines import (
+    SpectralPipeline,
+    as_spectral,
+    begins_with_cleaner,
+    cleaned_cells,
+    fit_steps,
+    named_steps,
+)
 from ..method.stepwise import TBICSelector
 from ..reading.labels import labels_from_names
 from ..reading.parts import Field
@@ -70,9 +78,11 @@ def select(options: Namespace) -> str:
     if options.report:
         _write_report(options, model, data, validation)
     names = sample_names(data.X.index, data.meta)
+    changes = cleaned_cells(as_spectral(model), data.X) if begins_with_cleaner(model) else None
     if options.json:
-        return _selection_as_json(options, selector, validation, flagged, names, positions)
-    return _selection_in_words(model, validation, flagged, names)
+        result = _selection_as_data(options, selector, validation, flagged, names, positions)
+        return json.dumps(result | _changes_as_data(changes, names), indent=2)
+    return _selection_in_words(model, validation, flagged, names, changes)
 
 # %% ../../nbs/app/02_commands.ipynb #afb0743f
 def monitor(options: Namespace) -> str:
@@ -85,7 +95,10 @@ def monitor(options: Namespace) -> str:
     selector = _selector(options)
     data, groups, _ = _read_training_file(options)
 
-    X = fit_steps(_preprocessing(options, data), data.X, data.y)
+    steps = _preprocessing(options, data)
+    X = fit_steps(steps, data.X, data.y)
+    if steps and begins_with_cleaner(steps[0]):
+        print(f"The cleaner filled {counted_noun(len(steps[0].changes(data.X)), 'cell')}.", file=sys.stderr)
     path = monitor_gamma(selector, X, data.y, options.gammas, tolerance=options.tolerance, groups=groups)
 
     if options.plot:
@@ -123,13 +136,17 @@ class TrainingFile(NamedTuple):
 
 
 def _read_training_file(options: Namespace) -> TrainingFile:
-    data, groups = read_with_groups(options, ranges=options.range)
+    will_clean = asks_to_clean(",".join(options.preprocess or []))
+    data, groups = read_with_groups(options, ranges=options.range, allow_empty_cells=will_clean)
     if data.y is None:
         raise ValueError(
             f"Found no class labels in {options.file}. Name their column with --label, or give them with --labels: "
             "a file, or a part of each name, as in --labels prefix."
         )
     warn_of_design(data.y, data.meta, groups)
+    if not will_clean:
+        for message in damage_in_words(data.X, sample_names(data.X.index, data.meta), "add --preprocess clean"):
+            warn(message)
     return TrainingFile(data, groups, np.asarray(data.positions))
 
 
@@ -235,7 +252,9 @@ def _source(options: Namespace) -> dict[str, Any]:
     return source
 
 # %% ../../nbs/app/02_commands.ipynb #b3a56a2a
-def _selection_in_words(model: Any, validation: Validation | None, flagged: pd.DataFrame, names: pd.Index) -> str:
+def _selection_in_words(
+    model: Any, validation: Validation | None, flagged: pd.DataFrame, names: pd.Index, changes: pd.DataFrame | None
+) -> str:
     fitted = as_spectral(model)[-1]
     accuracy = [accuracy_in_words(validation)]
     if validation is not None:
@@ -243,6 +262,8 @@ def _selection_in_words(model: Any, validation: Validation | None, flagged: pd.D
             accuracy.append(f"  {label}: sensitivity {row.sensitivity:.3f}, specificity {row.specificity:.3f}")
     paragraphs = [variables_in_words(fitted, validation, model), accuracy, samples_in_words(fitted, flagged, names)]
 
+    if changes is not None:
+        paragraphs.append(cleaning_in_words(model, changes, names))
     named_reasons = zip(flagged["sample"], flagged["reason"], strict=True)
     reasons = [f"  {name}: {reason}" for name, reason in named_reasons if reason]
     if reasons:
@@ -250,15 +271,15 @@ def _selection_in_words(model: Any, validation: Validation | None, flagged: pd.D
     return "\n\n".join("\n".join(lines) for lines in paragraphs)
 
 # %% ../../nbs/app/02_commands.ipynb #84b57033
-def _selection_as_json(
+def _selection_as_data(
     options: Namespace,
     fitted: Any,
     validation: Validation | None,
     flagged: pd.DataFrame,
     names: pd.Index,
     positions: IntArray,
-) -> str:
-    result = {
+) -> dict[str, Any]:
+    return {
         "method": options.method,
         "gamma": options.gamma,
         "model": covariance_model(fitted),
@@ -269,7 +290,12 @@ def _selection_as_json(
         "validation": None if validation is None else _validation_as_data(validation, fitted),
         "record": fitted.record_,
     }
-    return json.dumps(result, indent=2)
+
+
+def _changes_as_data(changes: pd.DataFrame | None, names: pd.Index) -> dict[str, Any]:
+    if changes is None:
+        return {}
+    return {"filled_cells": as_records(changes.assign(sample=names[changes["row"]]).drop(columns=["row", "column"]))}
 
 # %% ../../nbs/app/02_commands.ipynb #cfb8c3c8
 def _validation_as_data(validation: Validation, fitted: Any) -> dict[str, Any]:

@@ -37,11 +37,12 @@ from ..common.arrays import IntArray
 from ..common.files import sha256_of, write_atomically
 from ..common.user_warnings import counted_noun, listed, warn
 from ..data.tables import Table
+from ..display.damage import cleaning_in_words
 from ..display.findings import sample_names, with_identity
 from ..display.spreadsheets import as_csv, as_workbook
 from ..method.base import Audited
 from ..method.input import check_alpha, declared_classes
-from ..method.pipelines import as_spectral, steps_of
+from ..method.pipelines import as_spectral, begins_with_cleaner, cleaned_cells, steps_of
 from ..reading.quantities import LOGARITHMIC
 
 # %% ../../nbs/app/03_predicting.ipynb #0542a943
@@ -62,6 +63,9 @@ def predict(options: Namespace) -> str:
         table, y = _by_specimen(fitted, X, data, groups, options.alpha)
     noun = "sample" if groups is None else "specimen"
     remarks = [*_input_in_words(data), *decisions_in_words(table, options.alpha, noun)]
+    if begins_with_cleaner(model):
+        names = sample_names(data.X.index, data.meta)[X.index]
+        remarks += cleaning_in_words(model, cleaned_cells(model, data.X.iloc[X.index]), names)
     if y is not None:
         remarks += score_in_words(table, y, fitted.classes_, _is_training_file(options.file, fitted), noun)
     if not isinstance(fitted, Audited):

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['FORMAT', 'FORMAT_VERSION', 'UNREADABLE', 'STEP_KINDS', 'save', 'load', 'StepKind', 'step_classes', 'write_step',
-           'read_step']
+           'read_step', 'write_cleaner', 'read_cleaner']
 
 # %% ../../nbs/saving/01_model_file.ipynb #e498a34a
 import hashlib
@@ -19,7 +19,9 @@ import pandas as pd
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
+from ..beyond.cells import Detector, Filler
 from ..common import steps as own_steps
+from ..common.cell_cleaner import CellCleaner
 from ..common.files import write_atomically
 from ..common.user_warnings import warn
 from ..method.base import Estimator
@@ -36,7 +38,7 @@ UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError
 def save(fitted: Estimator | Pipeline, file: str | os.PathLike[str], columns: Any = None) -> None:
     """Write a fitted model to a JSON file, whole or not at all.
 
-    The model is one of our four estimators, or a Pipeline of chemotools' preprocessing steps that ends in one.
+    The model is one of our four estimators, or a Pipeline of CellCleaner and chemotools' steps that ends in one.
     `columns` names the training columns of a Pipeline that has not kept them, so that new data can be matched to them.
 
     Examples
@@ -189,9 +191,11 @@ _IN_USE = {"window_length": "window_length_", "polyorder": "polyorder_", "deriv"
 def write_step(step: Any) -> dict[str, Any]:
     """A fitted step as JSON data."""
     name = type(step).__name__
+    if type(step) is CellCleaner:
+        return write_cleaner(step)
     if name not in STEP_KINDS or type(step) not in step_classes(name):
         raise ValueError(
-            f"Cannot save the step {name}. Use these steps of chemotools: {', '.join(STEP_KINDS)}. "
+            f"Cannot save the step {name}. Use CellCleaner, or these steps of chemotools: {', '.join(STEP_KINDS)}. "
             "Or save the estimator alone, and repeat the preprocessing yourself."
         )
     kind = STEP_KINDS[name]
@@ -208,6 +212,8 @@ def write_step(step: Any) -> dict[str, Any]:
 # %% ../../nbs/saving/01_model_file.ipynb #8e537737
 def read_step(data: dict[str, Any], names: pd.Index | None = None) -> Any:
     """The inverse of `write_step`. The first step of a pipeline is told the `names` of its columns."""
+    if data["kind"] == "CellCleaner":
+        return read_cleaner(data, names)
     kind = STEP_KINDS[data["kind"]]
     settings = {key: decode(data["settings"][key]) for key in kind.settings}
     _, step_class = step_classes(data["kind"])
@@ -222,3 +228,23 @@ def read_step(data: dict[str, Any], names: pd.Index | None = None) -> Any:
     for key in kind.fields:
         setattr(step, f"{key}_", decode(data["fields"][key]))
     return step
+
+# %% ../../nbs/saving/01_model_file.ipynb #6afabc9c
+def write_cleaner(cleaner: CellCleaner) -> dict[str, Any]:
+    """A fitted cleaner as JSON data."""
+    fields = {"codes": cleaner.codes_, "ceiling": cleaner.ceiling_}
+    fields |= cleaner.detector_._asdict() | cleaner.filler_._asdict()
+    return {"kind": "CellCleaner", "fields": {name: encode(value) for name, value in fields.items()}}
+
+
+def read_cleaner(data: dict[str, Any], names: pd.Index | None) -> CellCleaner:
+    """The inverse of `write_cleaner`."""
+    fields = {name: decode(value) for name, value in data["fields"].items()}
+    cleaner = CellCleaner()
+    cleaner.codes_, cleaner.ceiling_ = fields["codes"], fields["ceiling"]
+    cleaner.detector_ = Detector(*(fields[name] for name in Detector._fields))
+    cleaner.filler_ = Filler(*(fields[name] for name in Filler._fields))
+    cleaner.columns_, cleaner.n_features_in_ = names, len(fields["centres"])
+    if names is not None and names.inferred_type == "string":
+        cleaner.feature_names_in_ = names.to_numpy(object)
+    return cleaner

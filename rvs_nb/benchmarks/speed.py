@@ -33,6 +33,8 @@ from sklearn.feature_selection import SequentialFeatureSelector
 from ..app.cli import main
 from .protocol import ALL_DATA_SETS, file_of, load_data_set, spoiled_fold
 from ..checking.validation import validate
+from ..common.cell_cleaner import CellCleaner
+from ..data.adulteration import spoil_cells
 from ..data.challenge import starch_spectra
 from ..data.simulation import simulate_experiment
 from ..data.tables import read_table
@@ -72,12 +74,13 @@ TARGETS = {  # job: (what it is compared with, the largest ratio allowed)
 
 # %% ../../nbs/benchmarks/06_speed.ipynb #29523289
 ESTIMATORS = ("TBIC", "ML subset", "Bagged")
-COMPARED_WITH = {job: "PLS-DA" for job in ESTIMATORS} | {"monitor_gamma": "TBIC"}
+COMPARED_WITH = {job: "PLS-DA" for job in ESTIMATORS} | {"monitor_gamma": "TBIC", "CellCleaner": "TBIC"}
 COMPARED_WITH |= {f"{job}, small": "PLS-DA, small" for job in ESTIMATORS}
 DATA_SET_TARGETS: dict[tuple[str, str], float] = {  # (job, summary of its ratios): the largest value allowed
-    **{(job, "geometric mean"): 4 for job in COMPARED_WITH},
-    **{(job, "maximum"): 12 for job in COMPARED_WITH},
+    **{(job, "geometric mean"): 4 for job, base in COMPARED_WITH.items() if base != "TBIC"},
+    **{(job, "maximum"): 12 for job, base in COMPARED_WITH.items() if base != "TBIC"},
     ("monitor_gamma", "geometric mean"): 6,
+    ("CellCleaner", "geometric mean"): 1,
 }
 
 # %% ../../nbs/benchmarks/06_speed.ipynb #6b81a862
@@ -207,7 +210,7 @@ def synthetic_starches(n: int) -> tuple[pd.DataFrame, Any]:
 
 # %% ../../nbs/benchmarks/06_speed.ipynb #a713813f
 def data_set_jobs(name: str) -> dict[str, Job]:
-    """PLS-DA and our three estimators on one real data set and on its small variant, and the monitor."""
+    """PLS-DA and our three estimators on one real data set and on its small variant; the monitor; the cleaner."""
     X, y, _ = load_data_set(name)
     few = spoiled_fold(name, repeat=0, fold=0, small=True)
     models: dict[str, Any] = {
@@ -218,6 +221,7 @@ def data_set_jobs(name: str) -> dict[str, Job]:
     }
     jobs: dict[str, Job] = {job: partial(model.fit, X, y) for job, model in models.items()}
     jobs["monitor_gamma"] = partial(monitor_gamma, tbic(), X, y, np.linspace(0, 0.25, 11), cv=None)
+    jobs["CellCleaner"] = partial(CellCleaner().fit_transform, spoil_cells(X, 0.02)[0])
     return jobs | {f"{job}, small": partial(model.fit, few.X, few.y) for job, model in models.items()}
 
 # %% ../../nbs/benchmarks/06_speed.ipynb #9cf77129
@@ -240,7 +244,8 @@ def starch_scaling_jobs() -> dict[str, Job]:
     noise = np.random.default_rng(0).normal(0, X.std().mean() / 100, (215, 10 * X.shape[1]))
     tables = {"base": (X, y), "10 × variables": (np.repeat(X, 10, axis=1) + noise, y)}
     tables["10 × samples"] = synthetic_starches(2150)
-    jobs: dict[str, Job] = {}
+    damaged = spoil_cells(tables["10 × variables"][0], 0.02)[0]
+    jobs: dict[str, Job] = {"CellCleaner, starches: 10 × variables": partial(CellCleaner().fit_transform, damaged)}
     for size, table in tables.items():
         jobs[f"TBIC, EEE, starches: {size}"] = partial(tbic(model="EEE", max_features=4).fit, *table)
         jobs[f"Bagged, starches: {size}"] = partial(BaggedREDDA(n_jobs=1, progress=False).fit, *table)

@@ -23,6 +23,7 @@ from .baseline import baseline_in_words, whole_spectrum_predictions
 from .scores import balancing_weights, class_table, confusion_table, share_and_interval, with_interval
 from .stability import STABLE, band_table, stretches
 from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.cell_cleaner import CellCleaner
 from ..common.parallel import check_n_jobs, in_parallel
 from ..common.user_warnings import collected_warnings, listed, noted_warnings, warn
 from ..ensemble.members import UNUSED
@@ -38,7 +39,15 @@ from rvs_nb.method.input import (
     encode_classes,
     validation_folds,
 )
-from ..method.pipelines import SpectralPipeline, checked_steps, named_steps, steps_of, traced_columns
+from rvs_nb.method.pipelines import (
+    SpectralPipeline,
+    begins_with_cleaner,
+    checked_steps,
+    fit_steps,
+    named_steps,
+    steps_of,
+    traced_columns,
+)
 
 # %% ../../nbs/checking/01_validation.ipynb #888bf4fb
 def validate(
@@ -99,8 +108,8 @@ def validate(
     _check_arguments(estimator, cv, random_state, n_jobs)
     rng = np.random.default_rng(random_state)
     with noted_warnings() as notes:
-        samples = checked_samples(X, y, groups)
-        folds = validation_folds(samples.values, samples.labels, samples.specimens, cv, rng)
+        samples = checked_samples(X, y, groups, begins_with_cleaner(estimator))
+        folds = validation_folds(samples.mended, samples.labels, samples.specimens, cv, rng)
         if groups is None:
             warn_of_replicates(samples)
         results = fit_folds(estimator, samples, [folds == fold for fold in range(cv)], n_jobs, progress)
@@ -132,16 +141,21 @@ class Samples(NamedTuple):
     columns: pd.Index
     labels: Any
     specimens: IntArray
+    mended: FloatArray  # without bad or empty cells, to describe the table; no fold's model sees these
 
     def table(self) -> pd.DataFrame:
         """The values under their names."""
         return pd.DataFrame(self.values, self.row_names, self.columns)
 
 
-def checked_samples(X: Any, y: Any, groups: Any) -> Samples:
-    """The user's data; a ValueError if they cannot be fitted."""
-    values, index, columns = check_table(X)
-    return Samples(values, index, columns, check_labels(y, index), check_groups(groups, index))
+def checked_samples(X: Any, y: Any, groups: Any, is_cleaned: bool = False) -> Samples:
+    """The user's data; a ValueError if they cannot be fitted. A model that `is_cleaned` takes empty cells."""
+    values, index, columns = check_table(X, allow_empty=is_cleaned)
+    mended = values
+    if is_cleaned:
+        with collected_warnings():  # the folds will give them
+            mended = np.asarray(fit_steps([CellCleaner()], pd.DataFrame(values, index, columns), None))
+    return Samples(values, index, columns, check_labels(y, index), check_groups(groups, index), mended)
 
 # %% ../../nbs/checking/01_validation.ipynb #fc82c584
 class FoldResult(NamedTuple):
@@ -232,7 +246,7 @@ def score_folds(results: list[FoldResult], folds: IntArray, samples: Samples) ->
     balanced, balanced_interval = share_and_interval(correct, balancing_weights(codes), samples.specimens)
     confusion = confusion_table(codes, predicted, classes)
     frequencies = np.mean([result.frequencies for result in results], axis=0)
-    bands, band_frequencies = band_table(subsets, frequencies, samples.values, samples.columns)
+    bands, band_frequencies = band_table(subsets, frequencies, samples.mended, samples.columns)
     return Validation(
         accuracy=accuracy,
         balanced_accuracy=balanced,
@@ -321,7 +335,7 @@ def _stability_in_words(result: Validation) -> str:
 def warn_of_replicates(samples: Samples) -> None:
     """Warn if the rows look like several measurements of each specimen."""
     _, codes = encode_classes(samples.labels)
-    sign = sign_of_replicates(samples.values, codes)
+    sign = sign_of_replicates(samples.mended, codes)
     if sign:
         warn(
             f"The rows look like replicates: {sign}. If they are, the validated accuracy is too high. "

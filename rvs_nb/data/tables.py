@@ -109,6 +109,7 @@ def read_table(
     progress: bool | str = "auto",
     allow_bad_files: bool = False,
     ranges: Sequence[Sequence[float]] | None = None,
+    allow_empty_cells: bool = False,
 ) -> Table:
     """Read samples from a table, an instrument's file, or a folder or zip archive of such files."""
     _check_arguments(samples, decimal, label, labels)
@@ -116,6 +117,7 @@ def read_table(
     claimed = identifiers if label is None or label is False else [*identifiers, key(label)]
     settings = Settings(samples, header, frozenset(claimed), sep, decimal, encoding, sheet, channel, allow_empty)
     settings = replace(settings, allow_bad_files=allow_bad_files, ranges=_checked_ranges(ranges))
+    settings = replace(settings, allow_empty_cells=allow_empty_cells)
     with naming(name_of(file)), noted_warnings() as notes:
         parts, labels = _read_parts(file, labels, settings, progress)
         identifier = identifier or _name_after_file(parts, name_of(file))
@@ -161,6 +163,8 @@ read_table.__doc__ = f"""{read_table.__doc__}
         Print the line that says what was understood, and warn of a column that shows replicates or gives the class.
     identifier : str, optional
         The column that names the samples, and becomes the index. Its values may repeat.
+    allow_empty_cells : bool
+        Read an empty cell as NaN, in training data that `CellCleaner` is to fill. Labels are treated as usual.
     allow_empty : bool
         Read an empty cell or label as missing. This is for new samples. Otherwise an empty cell is refused, and a
         sample without a label, or with a placeholder such as #N/A, is left out with a warning.

@@ -24,8 +24,11 @@ from matplotlib.figure import Figure
 import rvs_nb
 from ..checking.validation import Validation, validate_if_possible
 from ..common.arrays import IntArray
+from ..common.cell_cleaner import CellCleaner
 from ..common.files import check_writable, write_atomically
 from ..common.user_warnings import listed, noted_warnings
+from .cell_map import plot_cell_map
+from .damage import cleaning_in_words, damage_in_words, hits_in_words
 from .differences import plot_differences, plot_scores
 from rvs_nb.display.findings import (
     Fitted,
@@ -41,8 +44,8 @@ from .pairs import plot_pairs
 from .steps import plot_history
 from .style import LONGEST_LABEL, legend_below, png
 from ..method.bagged import BaggedREDDA
-from ..method.input import stated_unit
-from ..method.pipelines import as_spectral, steps_of, traced_columns
+from ..method.input import as_pandas, match_table, stated_unit
+from ..method.pipelines import as_spectral, begins_with_cleaner, cleaned_cells, steps_of, traced_columns
 
 # %% ../../nbs/display/09_report.ipynb #bc557773
 def write_report(
@@ -79,6 +82,7 @@ def write_report(
     result = _result(model, estimator, validated)
     basis = _basis(preprocessing, estimator, validated, reading)
     evidence = _evidence(estimator, table, y, validated, bool(preprocessing))
+    evidence |= _cells(model, pd.DataFrame(as_pandas(X)), samples.pop("names"))
     write_atomically(file, render_page(title=title, warnings=stated, basis=basis, **result, **samples, **evidence))
 
 # %% ../../nbs/display/09_report.ipynb #360d4e8c
@@ -181,6 +185,7 @@ def _basis(
 
 # %% ../../nbs/display/09_report.ipynb #3791ee94
 STEP_NAMES = {
+    "CellCleaner": "filling of bad and empty cells",
     "StandardNormalVariate": "standard normal variate, SNV",
     "MultiplicativeScatterCorrection": "multiplicative scatter correction, MSC",
     "RubberbandCorrection": "rubber-band baseline correction",
@@ -241,6 +246,7 @@ def _samples(
         shown = shown.drop(columns=["predicted", "probability", "predicted_in_validation"], errors="ignore")
     needs_action = flagged["suspect_label"] | flagged["outlier"]
     return {
+        "names": names,
         "samples": samples_in_words(fitted, flagged, names),
         "to_check": readable(shown[needs_action]),
         "only_trimmed": readable(shown[~needs_action].drop(columns=["reason", "trimmed"])),
@@ -258,7 +264,9 @@ def _numbers(X: Any, index: pd.Index, reading: dict[str, Any]) -> pd.Index:
     in_file = np.array(reading.get("numbers", []))
     as_read = np.arange(len(in_file))
     rows = index.to_numpy() if index.name is None and index.isin(as_read).all() else as_read
-    if len(in_file) and np.array_equal(np.median(np.asarray(X, float), axis=1), np.take(reading["medians"], rows)):
+    if len(in_file) and np.array_equal(
+        np.median(np.asarray(X, float), axis=1), np.take(reading["medians"], rows), True
+    ):
         return pd.Index(in_file[rows], name=f"{reading['numbered_by']} of the file")
     return pd.Index(np.arange(1, len(index) + 1), name=PLACE)
 
@@ -345,6 +353,25 @@ def _legend_height(classes: Any) -> float:
     longest_label = max(len(str(label)) for label in classes)
     characters_per_entry = min(LONGEST_LABEL, longest_label) + 8
     return min(10, len(classes) * characters_per_entry / 400)
+
+# %% ../../nbs/display/09_report.ipynb #e0ee1f92
+def _cells(model: Any, X: pd.DataFrame, names: pd.Index) -> dict[str, Any]:
+    if not X.columns.equals(model.columns_):
+        with catch_warnings(action="ignore"):  # preprocessing has given them
+            X = pd.DataFrame(match_table(X, model.columns_, "the model", model._mean).values, X.index, model.columns_)
+    if begins_with_cleaner(model):
+        lines = cleaning_in_words(model, cleaned_cells(model, X), names)
+    elif damage_in_words(X, names, ""):
+        hits = hits_in_words(model, CellCleaner().fit(X).changes(X), names)
+        lines = [
+            "These cells look bad, and were used as they are. A CellCleaner (the step clean) would fill them.",
+            hits,
+        ]
+    else:
+        return {}
+    named = X.set_axis(names)
+    picture = _picture(lambda figure: plot_cell_map(named, fitted=model, ax=figure.subplots()), 4.5)
+    return {"cells": lines, "cell_map": picture}
 
 # %% ../../nbs/display/09_report.ipynb #0155a828
 def _picture(draw: Callable[[Figure], Any], height: float) -> str:

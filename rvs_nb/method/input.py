@@ -92,7 +92,10 @@ def check_table(X: Any, allow_empty: bool = False) -> tuple[FloatArray, pd.Index
         row, column = np.argwhere(refused)[0]
         value = values[row, column]
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else f"{value:g}, too large to square,"
-        raise ValueError(f"X has {what} at row {index[row]}, column {columns[column]}. Fill it in, or drop that row.")
+        remedy = "Fill it in, or drop that row."
+        if np.isnan(value):
+            remedy += " A CellCleaner, as the first step of a pipeline, fills empty cells from the rest of their row."
+        raise ValueError(f"X has {what} at row {index[row]}, column {columns[column]}. {remedy}")
     return values, index, columns
 
 # %% ../../nbs/method/01_input.ipynb #461cc15f

@@ -20,18 +20,20 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.axis import spectral_axis
+from ..common.cell_cleaner import CellCleaner
 from ..common.interpolation import bridged
 from ..common.steps import NamedStep, gaps_in, gaps_in_words
-from ..common.user_warnings import noted_warnings, warn
+from ..common.user_warnings import collected_warnings, listed, noted_warnings, warn
 from .base import Estimator, check_absent, record_of
 from .input import as_pandas, check_labels, check_table, check_unit, match_table, stated_unit
 from .tracing import empty_after, needed_before, surviving_columns, transformed
 
 # %% auto #0
-__all__ = ['SpectralTransformer', 'SpectralPipeline', 'steps_of', 'checked_steps', 'split_steps', 'fit_pipeline',
-           'restored_on_failure', 'arguments_by_step', 'fit_steps', 'preprocess_new', 'without_unknown_axis',
-           'are_unnamed', 'apply_step', 'raw_columns_needed', 'raw_columns', 'unit_of', 'traced_columns', 'names_after',
-           'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral', 'named_steps']
+__all__ = ['SpectralTransformer', 'SpectralPipeline', 'steps_of', 'checked_steps', 'begins_with_cleaner', 'split_steps',
+           'fit_pipeline', 'restored_on_failure', 'arguments_by_step', 'fit_steps', 'preprocess_new', 'cleaned_cells',
+           'without_unknown_axis', 'are_unnamed', 'apply_step', 'raw_columns_needed', 'raw_columns', 'unit_of',
+           'traced_columns', 'names_after', 'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral',
+           'named_steps']
 
 # %% ../../nbs/method/11_pipelines.ipynb #985bea8d
 class SpectralTransformer(Pipeline):
@@ -140,6 +142,11 @@ def checked_steps(model: Any) -> list[Any]:
     return steps
 
 
+def begins_with_cleaner(model: Any) -> bool:
+    """Whether the model fills empty cells, and so can be fitted to a table that has some."""
+    return any(isinstance(step, CellCleaner) for step in steps_of(model)[:1])
+
+
 def split_steps(pipeline: Pipeline) -> tuple[list[Any], Any]:
     """The preprocessing steps and the estimator, which is None if the pipeline only transforms."""
     steps = steps_of(pipeline)
@@ -153,7 +160,8 @@ def fit_pipeline(pipeline: SpectralTransformer, X: Any, y: Any, groups: Any, par
     """Fit the steps and the estimator, or leave them all as they were."""
     steps, last = split_steps(pipeline)
     arguments = arguments_by_step(pipeline, params)
-    values, index, columns = check_table(X)
+    is_cleaned = begins_with_cleaner(pipeline)
+    values, index, columns = check_table(X, allow_empty=is_cleaned)
     labels = y if last is None else check_labels(y, index)
     raw = pd.DataFrame(values, index, columns, copy=False)
     with restored_on_failure(steps), noted_warnings() as notes:
@@ -162,7 +170,8 @@ def fit_pipeline(pipeline: SpectralTransformer, X: Any, y: Any, groups: Any, par
             last.fit(table, labels, **({"groups": groups} | arguments.get(id(last), {})))
             last.record_.update(record_of(values, columns, labels, stated_unit(X)), warnings=notes)
     good = values if last is None else values[~last.trimmed_]
-    pipeline.columns_, pipeline._mean, pipeline._unit = columns, good.mean(axis=0), stated_unit(X)
+    mean = np.nanmedian(values, axis=0) if is_cleaned else good.mean(axis=0)  # bad cells would spoil a mean
+    pipeline.columns_, pipeline._mean, pipeline._unit = columns, mean, stated_unit(X)
 
 
 @contextmanager
@@ -203,17 +212,27 @@ def fit_steps(
         step.fit(given, y, **(_own_arguments(step, columns, groups) | (arguments or {}).get(id(step), {})))
         if not hasattr(step, "n_features_in_"):
             step.n_features_in_ = values.shape[1]
-        values = apply_step(step, values)
+        values = apply_step(step, values, X.index)
         positions = surviving_columns(step, positions, values.shape[1])
         gives_names = container_of(step) != "default" and hasattr(step, "get_feature_names_out")
         shown = step.get_feature_names_out() if gives_names else None
-        lost = np.isnan(values).any(axis=1)
-        if lost.any():
-            raise ValueError(
-                f"{type(step).__name__} gives no number for row {X.index[lost.argmax()]}. A flat spectrum cannot be "
-                "scaled, and a transmittance must be above 0. Drop that row or that range, or leave the step out."
-            )
+        _check_result(step, X.index[np.isnan(values).any(axis=1)], is_first=step is steps[0])
     return pd.DataFrame(values, X.index, None if positions is None else X.columns[positions], copy=False)
+
+
+def _check_result(step: Any, incomplete_rows: pd.Index, is_first: bool) -> None:
+    if isinstance(step, CellCleaner) and len(incomplete_rows):
+        raise ValueError(
+            f"These rows are mostly empty or bad, so their empty cells are not filled: {listed(incomplete_rows)}. "
+            "Drop them, or keep only the sound parts of a spectrum with ranges=."
+        )
+    if isinstance(step, CellCleaner) and not is_first:
+        warn("CellCleaner comes after another step, which may have spread each bad cell over many. Put it first.")
+    if len(incomplete_rows):
+        raise ValueError(
+            f"{type(step).__name__} gives no number for row {incomplete_rows[0]}. A flat spectrum cannot be "
+            "scaled, and a transmittance must be above 0. Drop that row or that range, or leave the step out."
+        )
 
 # %% ../../nbs/method/11_pipelines.ipynb #a0e4d1fc
 def _own_arguments(step: Any, columns: pd.Index | None, groups: Any) -> dict[str, Any]:
@@ -242,7 +261,7 @@ def preprocess_new(pipeline: SpectralTransformer, X: Any) -> pd.DataFrame:
         X = without_unknown_axis(X, names_were_lost=bool(steps) and pipeline._mean is None)
     values, index, absent = match_table(X, columns, "the pipeline", pipeline._mean)
     for step in steps:
-        values, before = apply_step(step, values), absent
+        values, before = apply_step(step, values, index), absent
         absent = empty_after(step, absent[None], values.shape[1])[0]
         if absent.all():
             raise ValueError(
@@ -266,6 +285,15 @@ def _check_needed(steps: list[Any], last: Estimator, absent: BoolArray) -> None:
         raise ValueError(f"{error}{note}") from None
 
 # %% ../../nbs/method/11_pipelines.ipynb #97841575
+def cleaned_cells(pipeline: SpectralTransformer, X: pd.DataFrame) -> pd.DataFrame:
+    """The `changes` that a pipeline's cleaner makes to new data, once they are matched to its columns."""
+    cleaner, columns = steps_of(pipeline)[0], raw_columns(pipeline)
+    with collected_warnings():  # preprocessing has given them
+        values, index, _ = match_table(X, columns, "the pipeline", pipeline._mean)
+    changes = cleaner.changes(pd.DataFrame(values, index, getattr(cleaner, "feature_names_in_", None)))
+    return changes.assign(variable=columns[changes["column"]])
+
+
 def without_unknown_axis(X: Any, names_were_lost: bool) -> Any:
     """New data for a pipeline that has no names to match them to, with a warning if they have an axis."""
     if not isinstance(X, pd.DataFrame) or are_unnamed(X.columns):
@@ -284,8 +312,10 @@ def are_unnamed(columns: pd.Index) -> bool:
     return bool(columns.equals(pd.RangeIndex(len(columns))))
 
 # %% ../../nbs/method/11_pipelines.ipynb #21088c8a
-def apply_step(step: Any, values: FloatArray) -> FloatArray:
+def apply_step(step: Any, values: FloatArray, index: pd.Index | None = None) -> FloatArray:
     """A fitted step's result, with NaN where it depends on an empty cell, or is not a number."""
+    if isinstance(step, CellCleaner):  # it takes empty cells, and its warnings name the rows
+        return np.asarray(step.transform(pd.DataFrame(values, index, getattr(step, "feature_names_in_", None))))
     result = transformed(step, bridged(values, np.arange(1.0, values.shape[1] + 1)))
     unknown = empty_after(step, np.isnan(values), result.shape[1]) | ~np.isfinite(result)
     if getattr(step, "input_unit", None) in ("transmittance", "reflectance"):

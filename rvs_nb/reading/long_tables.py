@@ -15,7 +15,7 @@ import pandas as pd
 from ..common.arrays import FloatArray, IntArray
 from ..common.axis import axis_points, spectral_axis
 from .by_row import column_field
-from .cells import Grid, block_values, read_block, without_thousands
+from .cells import HOW_TO_FILL, Grid, block_values, read_block, without_thousands
 from .head import MOST_HEAD_ROWS, Head, filled_width
 from .parts import Parts, Settings, are_few_repeats, average_repeats, on_one_axis
 from .quantities import choose_channel, quantity_of
@@ -215,11 +215,11 @@ def _side_by_side(
             names = [names[j] for j in np.argsort(axis)]
     table = np.array([pd.Series(parts.values[0], parts.names).reindex(names) for parts in spectra])
     is_lacking = np.isnan(table) & ~settings.ignores(names)
-    if not settings.allow_empty and is_lacking.any():
+    if not (settings.allow_empty or settings.allow_empty_cells) and is_lacking.any():
         i, j = np.argwhere(is_lacking)[0]
         raise ValueError(
             f"In this long table, {sources[i]} has no value at {names[j]}. Add it, or remove that sample. "
-            "If each row is a sample of its own, set samples=rows."
+            f"If each row is a sample of its own, set samples=rows. {HOW_TO_FILL}"
         )
     return Parts(table, names)
 

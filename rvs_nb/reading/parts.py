@@ -43,6 +43,7 @@ class Settings:
     allowance: Allowance = field(default_factory=Allowance)
     allow_bad_files: bool = False
     ranges: Sequence[Sequence[float]] = ()
+    allow_empty_cells: bool = False  # unlike `allow_empty`, this is not about labels
 
     def ignores(self, names: Sequence[str]) -> BoolArray:
         """Which of these points lie outside all the ranges, so that their cells do not matter."""

@@ -94,7 +94,7 @@ def open_upload(file: UploadedFile) -> Source:
 def read_upload(file: UploadedFile) -> Table:
     """The labelled table in an uploaded file."""
     with naming(file.name):
-        table = read_table(file.content, verbose=False, **file.options)
+        table = read_table(file.content, verbose=False, allow_empty_cells=True, **file.options)
     if table.y is None:
         raise ValueError(
             f"Found no class labels in {file.name}. Under Options, write label= and their column, or labels=prefix to "

@@ -20,12 +20,12 @@ from ..app.saved import save
 from ..checking.validation import validate_if_possible
 from ..common.files import sha256_of, write_atomically
 from ..common.user_warnings import noted_warnings
-from ..data.preprocessing import preprocessing_steps
+from ..data.preprocessing import asks_to_clean, preprocessing_steps
 from ..display.findings import samples_to_check
 from ..display.report import write_report
 from ..display.spreadsheets import as_csv
 from ..method.pipelines import SpectralPipeline, as_spectral, named_steps
-from .exploration import Exploration, Fault
+from .exploration import Exploration, Fault, check_cells
 from .sources import FETCHED, STARCHES, file_name
 
 # %% ../../nbs/widgets/09_taking_away.ipynb #e1082c17
@@ -34,6 +34,7 @@ def final_files(found: Exploration) -> dict[str, bytes]:
     X, y, groups, name = found.source.spectra
     meta = found.source.meta
     with noted_warnings() as notes:
+        check_cells(found.source, found.preprocessing)
         model = final_model(found)
         spectral = as_spectral(model)
         validation = validate_if_possible(model, X, y, groups, progress=found.selector.progress)
@@ -106,6 +107,7 @@ def python_code(found: Exploration, fault: Fault) -> str:
         path=str(found.source.path),
         fetch=FETCHED.get(found.data.name),
         preprocessing=found.preprocessing,
+        is_cleaned=asks_to_clean(found.preprocessing),
         method=type(found.selector).__name__,
         size=getattr(found.selector, "n_features", None),
         gamma=found.selector.gamma,

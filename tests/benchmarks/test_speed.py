@@ -10,10 +10,19 @@ def test_speed_ratios_are_summarised_by_geometric_mean_and_maximum():
     rows = [{"job": job, "seconds": 1.0} for job in single_jobs]
     for data, tbic in {"quick": 2.0, "slow": 32.0}.items():
         times = {"PLS-DA": 2.0, "TBIC": tbic, "ML subset": 6.0, "Bagged": 14.0, "monitor_gamma": 7 * tbic}
+        times |= {f"{job}, small": seconds for job, seconds in times.items()} | {"CellCleaner": tbic / 2}
         rows += [{"job": job, "seconds": seconds, "data": data} for job, seconds in times.items()]
-    summaries = against_targets(pd.DataFrame(rows)).head(5)
-    assert summaries["ratio"].tolist() == pytest.approx([4, 16, 3, 7, 7])
-    assert summaries["met"].tolist() == [True, False, True, False, False]
+    jobs = [
+        "TBIC, maximum",
+        "ML subset, geometric mean",
+        "Bagged, small, geometric mean",
+        "CellCleaner, geometric mean",
+    ]
+    table = against_targets(pd.DataFrame(rows))
+    summaries = table.loc[[f"{job} of 18 sets" for job in jobs]]
+    assert table.loc["TBIC, geometric mean of 18 sets", "ratio"] == pytest.approx(4)
+    assert summaries["ratio"].tolist() == pytest.approx([16, 3, 7, 0.5])
+    assert summaries["met"].tolist() == [False, True, False, True]
 
 
 def test_the_start_up_jobs_end_as_they_should(root, monkeypatch):

@@ -31,6 +31,7 @@ SAMPLED = [
     ("known_truths", {"seed": 4}),
     ("unknown_classes", {"data": "olive oil", "fold": 1}),
     ("mixtures", {"data": "visnir_grapes", "fold": 1}),
+    ("cells", {"data": "olive oil", **FOLD, "damage": "5% empty"}),
     ("rare_class", {"seed": 3}),
     ("pure_noise", {"shape": "60 × 500, 3 classes", "seed": 0}),
     *[

@@ -8,14 +8,14 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector
+from rvs_nb import REDDA, BaggedREDDA, CellCleaner, MLSubsetSelector, TBICSelector
 from rvs_nb.data.coffee import load_coffee
 
 ESTIMATORS = [REDDA(n_init=3), TBICSelector(n_init=2), MLSubsetSelector(2, n_init=2), BaggedREDDA(n_members=8)]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@parametrize_with_checks(ESTIMATORS)  # no check is expected to fail
+@parametrize_with_checks([*ESTIMATORS, CellCleaner()])  # no check is expected to fail
 def test_estimator_checks(estimator, check):
     check(estimator)
 

@@ -217,3 +217,25 @@ def test_a_derivative_keeps_clear_of_a_gap(root):
     raw = found.data.X_test
     assert np.allclose(found.test.iloc[:, :30], preprocess(raw.iloc[:, :30], "derivative"))
     assert np.allclose(load("model.json").preprocessed(raw), found.test)
+
+
+def test_an_upload_with_bad_and_empty_cells_is_cleaned_on_request():
+    table = pd.read_csv(Path(__file__).parents[1] / "files" / "frequent_spikes.csv")
+    explorer = starches_explorer("Coffee")
+    upload(explorer, "spikes.csv", table.to_csv(index=False).encode())
+    explorer.attempt(explorer.fit)
+    assert "spikes in 15 cells" in explorer.message.value
+
+    table.iloc[:, 10] = table.iloc[:, 10].mask(table.index % 10 == 0)
+    upload(explorer, "gaps.csv", table.to_csv(index=False).encode())
+    explorer.attempt(explorer.fit)
+    assert "choose a Preprocessing with clean" in explorer.message.value and is_hidden(explorer)
+    explorer.settings.preprocessing.value = "clean, SNV"
+    explorer.attempt(explorer.fit)
+    assert "Cells filled by the cleaner: 21." in explorer.caption.value and not is_hidden(explorer)
+
+    found, names = explorer.downloads.found, {}
+    exec(python_code(found, Fault("spike", 0)), names)
+    assert names["explored"].fitted.selected_.tolist() == found.selector.selected_.tolist()
+    assert names["explored"].validation.accuracy == found.validation.accuracy
+    assert b"Bad and empty cells" in final_files(found)["gaps_report.html"]
