@@ -10,6 +10,7 @@ import json
 import sys
 import warnings
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +38,7 @@ from ..common.arrays import IntArray
 from ..common.files import sha256_of, write_atomically
 from ..common.user_warnings import counted_noun, listed, warn
 from ..data.tables import Table
-from ..display.damage import cleaning_in_words
+from ..display.damage import cleaning_in_words, selected_positions
 from ..display.findings import sample_names, with_identity
 from ..display.spreadsheets import as_csv, as_workbook
 from ..method.base import Audited
@@ -55,6 +56,8 @@ def predict(options: Namespace) -> str:
     fitted = steps_of(model)[-1]
     data, groups = read_with_groups(options, allow_empty=True, allow_bad_files=True)
     _check_quantity(model, data.quantity)
+    if begins_with_cleaner(model):
+        data = _with_empty_columns(data, model.columns_)
     X = _preprocessed(model, data)
 
     if groups is None:
@@ -65,7 +68,9 @@ def predict(options: Namespace) -> str:
     remarks = [*_input_in_words(data), *decisions_in_words(table, options.alpha, noun)]
     if begins_with_cleaner(model):
         names = sample_names(data.X.index, data.meta)[X.index]
-        remarks += cleaning_in_words(model, cleaned_cells(model, data.X.iloc[X.index]), names)
+        changes = cleaned_cells(model, data.X.iloc[X.index].set_axis(X.index))
+        remarks += cleaning_in_words(model, changes, names)
+        table = _with_filled_variables(table, changes[changes["column"].isin(selected_positions(model))], groups)
     if y is not None:
         remarks += score_in_words(table, y, fitted.classes_, _is_training_file(options.file, fitted), noun)
     if not isinstance(fitted, Audited):
@@ -169,6 +174,21 @@ def _specimen_names(groups: pd.Series, names: list[str]) -> Any:
     if is_alone.any():
         warn(f"No group is given for {listed(own_names[is_alone])}, so each is judged on its own.")
     return np.where(is_alone, own_names + " (no group)", groups.to_numpy(object))
+
+# %% ../../nbs/app/03_predicting.ipynb #64e21146
+def _with_empty_columns(data: Table, columns: pd.Index) -> Table:
+    empty = [name for name in data.meta if name in columns and data.meta[name].fillna("").eq("").all()]
+    return replace(data, X=data.X.assign(**dict.fromkeys(empty, np.nan)), meta=data.meta.drop(columns=empty))
+
+
+def _with_filled_variables(table: pd.DataFrame, changes: pd.DataFrame, groups: pd.Series | None) -> pd.DataFrame:
+    """`changes` knows each sample by its position in the file."""
+    lines = changes["sample"].to_numpy(int)
+    if groups is not None:
+        specimens = np.where(groups.isna(), -1 - np.arange(len(groups)), pd.factorize(groups)[0])
+        lines = pd.factorize(specimens)[0][lines]
+    filled = changes["variable"].map(str).groupby(lines).agg(joined).reindex(range(len(table)), fill_value="")
+    return table.rename(columns={"filled_variables": "filled_variables (file)"}).assign(filled_variables=filled.array)
 
 # %% ../../nbs/app/03_predicting.ipynb #a2918086
 def _input_in_words(data: Table) -> list[str]:

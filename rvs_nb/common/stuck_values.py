@@ -20,7 +20,8 @@ def missing_codes(X: FloatArray) -> FloatArray:
         return np.empty(0)
     lowest, highest = float(np.nanmin(X)), float(np.nanmax(X))
     candidates = [value for value in NINES if lowest <= value <= highest and np.equal(X, value).any()]
-    candidates += [value for value in (lowest, highest) if np.count_nonzero(value == X) > 1]
+    extreme = max(lowest, highest, key=abs)
+    candidates += [extreme] if np.count_nonzero(extreme == X) > 1 else []
     codes: list[float] = []
     for value in sorted(set(candidates), key=abs, reverse=True):
         columns = X[:, np.equal(X, value).any(axis=0)]

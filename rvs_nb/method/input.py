@@ -94,7 +94,9 @@ def check_table(X: Any, allow_empty: bool = False) -> tuple[FloatArray, pd.Index
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else f"{value:g}, too large to square,"
         remedy = "Fill it in, or drop that row."
         if np.isnan(value):
-            remedy += " A CellCleaner, as the first step of a pipeline, fills empty cells from the rest of their row."
+            remedy += (
+                " A CellCleaner, as the first step of a pipeline, fills empty cells unless most of the row is bad."
+            )
         raise ValueError(f"X has {what} at row {index[row]}, column {columns[column]}. {remedy}")
     return values, index, columns
 

@@ -63,7 +63,8 @@ def test_a_long_gap_is_filled_from_its_ends():
     truth = spectra(90, 0)[0]
     X = truth.copy()
     X.iloc[5, 60:90] = np.nan
-    filled = CellCleaner().fit_transform(X)
+    with pytest.warns(UserWarning, match="gap of 10 or more cells in 1 row: 5"):
+        filled = CellCleaner().fit_transform(X)
     assert np.abs(filled[5] - truth.iloc[5]).max() < 2 * truth.iloc[:, 60:90].std().max()
 
 
@@ -199,3 +200,41 @@ def test_the_cell_map_marks_directions_and_the_selected_variables():
     assert marks["too high"].get_offsets().tolist() == [[AXIS[chosen], 4]]
     assert marks["too low"].get_offsets()[:, 1].tolist() == [9]
     assert marks["on a selected variable"].get_ydata().tolist() == [4]
+
+
+def assays(n, seed):
+    """A synthetic table with named columns, in which only the class b has any cadmium."""
+    rng, y = np.random.default_rng(seed), np.array(["a", "b"])[np.arange(n) % 2]
+    X = pd.DataFrame(rng.normal(10, 1, (n, 6)), columns=["Na", "Mg", "K", "Ca", "Fe", "Zn"])
+    return X.assign(Cd=np.where(y == "b", rng.uniform(4.8, 5.2, n), 0)), y
+
+
+@pytest.mark.parametrize("absent", [0, 0.001])
+def test_a_substance_that_is_absent_is_no_code(absent):
+    X = assays(60, 0)[0].replace(0, absent)
+    assert np.array_equal(CellCleaner().fit_transform(X)[:, -1], X["Cd"])
+
+
+def test_a_new_code_is_found_in_a_column_with_no_spread():
+    cleaner = CellCleaner().fit(assays(60, 0)[0].assign(Cd=0.0))
+    new = assays(2, 1)[0].assign(Cd=[-9999, 0], Zn=[np.nan, 10])
+    assert np.allclose(cleaner.transform(new)[0, -2:], [10, 0], atol=2)
+
+
+def test_predict_names_the_selected_variables_that_were_filled(tmp_path, capsys):
+    X, y = assays(60, 0)
+    X.assign(Cd=X["Cd"] + X["Na"] / 10, label=y).to_csv(file := tmp_path / "x.csv", index=False)
+    model = str(tmp_path / "model.json")
+    assert main(["select", str(file), "--cv", "0", "--preprocess", "clean", "--save", model]) == 0
+
+    def filled_variables(new, *flags):
+        new.to_csv(file, index=False)
+        capsys.readouterr()
+        assert main(["predict", model, str(file), "--json", *flags]) == 0
+        return [line["filled_variables"] or "" for line in json.loads(capsys.readouterr().out)]
+
+    new = X[:4].assign(Cd=[1, 6, np.nan, 6], jar=["x", "y", "x", "z"])
+    assert filled_variables(new) == ["", "", "Cd", ""]
+    assert filled_variables(new, "--groups", "jar") == ["Cd", "", ""]
+    assert filled_variables(new[2:3]) == ["Cd"]
+    assert filled_variables(new[:2]) == ["", ""]
