@@ -307,7 +307,7 @@ def select_times(folder: Path) -> Rows:
     fitted = TBICSelector(progress=False)
     fit = seconds(partial(fitted.fit, data.X, data.y), budget=10)
     validation = validate(fitted, data.X, data.y, progress=False)
-    drawing = seconds(partial(_pictures, fitted, data.X, data.y, validation), budget=10)
+    drawing = seconds(partial(_pictures, fitted, data.X, data.y, validation, is_preprocessed=False), budget=10)
     command = seconds(partial(run_quietly, "select", str(file), "--report", str(folder / "report.html")), budget=10)
     return [
         {"job": "one fit to the meat file", "seconds": fit},
