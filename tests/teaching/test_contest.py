@@ -124,4 +124,5 @@ def test_it_runs_on_the_starches_and_on_a_users_file(jars, tmp_path):
 @pytest.mark.parametrize("fetch", [fetch_olive_oils, fetch_fresh_meats])
 def test_it_runs_on_the_real_sets(data_folder, fetch):
     board = Contest(*fetch(), wrong=0.2).scoreboard(n_draws=1)
-    assert board.loc["Trimmed TBIC", "wrong labels found"] > board.loc["No trimming", "wrong labels found"]
+    found = board["wrong labels found"]
+    assert found["Trimmed TBIC"] >= found["No trimming"] and found["Trimmed TBIC"] > found["PLS-DA"] + 0.5

@@ -325,10 +325,10 @@ def test_gamma_monitor(notebook):
     notebook.check_layout("monitor_empty")
     notebook.choose("Method", "ML subset")
     output.get_by_role("button", name="Monitor").click()
-    expect(output).to_contain_text("At γ = 0.075 the subset is x1, x2, x3.")
+    expect(output).to_contain_text("At γ = 0.05 the subset is x1, x2, x3.")
     notebook.slide("γ", "ArrowLeft")
-    expect(output).to_contain_text("At γ = 0.1 the subset is x1, x2, x3.")
-    expect(output).to_contain_text(re.compile(r"50 of 505 observations trimmed: \d+ from class 1"))
+    expect(output).to_contain_text("At γ = 0.075 the subset is x1, x2, x3.")
+    expect(output).to_contain_text(re.compile(r"37 of 505 observations trimmed: \d+ from class 1"))
     notebook.check_layout("monitor")
 
 
