@@ -1,8 +1,7 @@
 """What was released keeps working: imports, arguments, flags, and the saved models.
 
-`interface.json` records the release at commit 9f7d442. It holds the names of the reference page, the modules that
-define them, and what the course, the guides and the tour import, since students have copies of those. A later release
-adds to it. Nothing is ever taken out of it or changed.
+`interface.json` records the release at commit 53cb932. It holds the names of the reference page, what the course, the
+guides, the assignments and the tour import, the flags of each command, and a hash of each saved model.
 """
 
 import hashlib
@@ -85,10 +84,10 @@ def is_part_of(old, new):
     return old == new
 
 
-@pytest.mark.parametrize("name", ["redda", "tbic", "ml_subset", "bagged", "pipeline"])
-def test_a_model_of_format_2_opens_whole(root, name, tmp_path):
+@pytest.mark.parametrize("file", [file for file in RELEASED["saved"] if file.endswith(".json") and "_v1" not in file])
+def test_a_released_model_opens_whole(root, file, tmp_path):
     """Saving it again gives back every setting and every field."""
-    original = root / "tests" / "saved_v2" / f"{name}.json"
+    original = root / "tests" / file
     save(load(original), tmp_path / "again.json")
     before, after = (json.loads(file.read_text("utf-8")) for file in (original, tmp_path / "again.json"))
     assert is_part_of(before["model"], after["model"])
@@ -96,12 +95,12 @@ def test_a_model_of_format_2_opens_whole(root, name, tmp_path):
 
 @pytest.mark.slow
 def test_a_students_copy_of_the_released_course_still_runs(root, tmp_path):
-    archive = subprocess.run(["git", "archive", "9f7d442", "nbs/course"], cwd=root, capture_output=True)
+    archive = subprocess.run(["git", "archive", "53cb932", "nbs/course"], cwd=root, capture_output=True)
     if archive.returncode:
         pytest.skip("this checkout lacks the history")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as packed:
         packed.extractall(tmp_path, filter="data")
     chapters = sorted(tmp_path.glob("nbs/course/[01]*.ipynb"))
-    assert len(chapters) == 13
+    assert len(chapters) == 15
     for chapter in chapters:
         NotebookClient(nbformat.read(chapter, 4), resources={"metadata": {"path": chapter.parent}}).execute()

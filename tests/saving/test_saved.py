@@ -102,6 +102,20 @@ def test_version_2_files_still_open(root, name):
         np.testing.assert_allclose(model.audit(X)["conformity"], expected[f"{name}_conformity"], rtol=1e-7)
 
 
+@pytest.mark.parametrize("name", ["redda", "tbic", "ridge", "ml_subset", "bagged", "cleaner", "derivative", "baseline"])
+def test_version_3_files_still_open(root, name):
+    """Commit 53cb932 saved these models, of synthetic spectra, and their results. Never write them again."""
+    folder = root / "tests" / "saved_v3"
+    model, expected = load(folder / f"{name}.json"), pd.read_csv(folder / "expected.csv")
+    X = expected.filter(regex=r"^\d")
+    np.testing.assert_allclose(model.predict_proba(X)[:, 0], expected[f"{name}_probability"], rtol=1e-7)
+    np.testing.assert_allclose(model.score_samples(X), expected[f"{name}_log_density"], rtol=1e-7)
+    if name != "redda":
+        audit = model.audit(X, expected["label"])
+        np.testing.assert_allclose(audit["conformity"], expected[f"{name}_conformity"], rtol=1e-7)
+        assert audit["outlier"].tolist() == expected[f"{name}_outlier"].tolist()
+
+
 PREPROCESSING = {
     "named": lambda: preprocessing_steps("absorbance,baseline,msc,smooth:5,snv,derivative2", 93),
     "range": lambda: [LinearCorrection(), RangeCut(10, 80), PolynomialCorrection(2)],
