@@ -26,8 +26,8 @@ class BuildWithNotebooks(build_py):
 
 
 def extras() -> dict[str, list[str]]:
-    """The requirements of each extra. A developer needs those of all the others too."""
-    listed = {name: settings[f"extra_{name}"].split() for name in ("dask", "nbgrader", "book", "dev")}
+    """The requirements of each extra. A developer needs those of the others too, but for the benchmark's rival."""
+    listed = {name: settings[f"extra_{name}"].split() for name in ("dask", "nbgrader", "cleanlab", "book", "dev")}
     return listed | {"dev": listed["dev"] + listed["dask"] + listed["nbgrader"] + listed["book"]}
 
 

@@ -22,10 +22,11 @@ if TYPE_CHECKING:
     from .method.redda import REDDA
     from .method.stepwise import TBICSelector
     from .method.subset_size import sweep_sizes
+    from .method.wrong_labels import find_wrong_labels
 
     __version__: str
 
-__all__ = ["REDDA", "BaggedREDDA", "CellCleaner", "MLSubsetSelector", "TBICSelector", "discover", "hamming", "levenshtein", "load", "monitor_gamma", "read_table", "save", "sweep_sizes", "validate"]
+__all__ = ["REDDA", "BaggedREDDA", "CellCleaner", "MLSubsetSelector", "TBICSelector", "discover", "find_wrong_labels", "hamming", "levenshtein", "load", "monitor_gamma", "read_table", "save", "sweep_sizes", "validate"]
 
 _DEFINED_IN = {
     "REDDA": "method.redda",
@@ -34,6 +35,7 @@ _DEFINED_IN = {
     "MLSubsetSelector": "method.ml_subset",
     "TBICSelector": "method.stepwise",
     "discover": "method.discovery",
+    "find_wrong_labels": "method.wrong_labels",
     "hamming": "method.distances",
     "levenshtein": "method.distances",
     "load": "app.saved",

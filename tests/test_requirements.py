@@ -50,7 +50,7 @@ def imported_modules(paths):
 def imported_distributions(paths):
     packages = {name.split(".")[0] for name in imported_modules(paths)}
     own = {"rvs_nb", "tools", *(path.stem for path in ROOT.glob("tests/**/*.py"))}
-    return {canonicalize_name(DISTRIBUTIONS[name][0]) for name in packages - sys.stdlib_module_names - own}
+    return {canonicalize_name(DISTRIBUTIONS.get(name, [name])[0]) for name in packages - sys.stdlib_module_names - own}
 
 
 def files(*patterns):
@@ -75,6 +75,7 @@ def test_the_book_extra_is_what_the_site_needs_beyond_those():
 def test_the_dev_extra_is_what_the_tools_the_benchmarks_and_the_tests_need_beyond_those():
     imported = imported_distributions(files("tools/**/*.py", "tests/**/*.py", "nbs/benchmarks/*.ipynb"))
     elsewhere = declared("requirements") | declared("extra_book") | declared("extra_dask") | declared("extra_nbgrader")
+    elsewhere |= declared("extra_cleanlab")
     assert declared("extra_dev") == (imported - elsewhere) | NEEDED_WITHOUT_AN_IMPORT["extra_dev"]
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rvs_nb.benchmarks.speed import SPEED, against_targets, data_set_ratios
+from rvs_nb.benchmarks.speed import SPEED, data_set_ratios, time_ratios
 from rvs_nb.common.files import write_atomically
 from rvs_nb.common.parallel import in_parallel
 from rvs_nb.studies.running import Rows, Study
@@ -62,17 +62,17 @@ def results_file(study: Study) -> Path:
 
 
 def recompute(study: Study) -> None:
-    """Run one study, and say what became of it. One whose data are missing is skipped."""
+    """Run one study, and say what became of it. One whose data or optional package are missing is skipped."""
     file = results_file(study)
     try:
         table = run_study(study, file, ROOT / ".studies")
-    except FileNotFoundError as error:
+    except (FileNotFoundError, ModuleNotFoundError) as error:
         print(f"Skipped {study.name}: {error}", file=sys.stderr)
         return
     print(f"Wrote {len(table)} rows to {file.relative_to(ROOT)}")
     if study is SPEED:
         print(data_set_ratios(table).round(1).to_string(), end="\n\n")
-        print(against_targets(table).round(2).to_string(na_rep=""))
+        print(time_ratios(table).round(2).to_string(na_rep=""))
 
 
 def run_study(study: Study, file: Path, journals: Path, progress: bool = True) -> pd.DataFrame:

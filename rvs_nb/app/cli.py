@@ -64,8 +64,20 @@ def _show_warning(shown: list[str], message: Warning | str, *_: Any, **__: Any) 
         shown.append(line)
         print(f"rvs-nb: warning: {line}", file=sys.stderr)
 
-# %% ../../nbs/app/01_cli.ipynb #58fd6bf4
-_HAVE_FLAGS = [*READING_OPTIONS, "id", "gamma", "n_features", "model", "hurdle", "groups", "cv", "alpha", "fdr"]
+# %% ../../nbs/app/01_cli.ipynb #6bdcfcc3
+_HAVE_FLAGS = [
+    *READING_OPTIONS,
+    "id",
+    "gamma",
+    "n_features",
+    "model",
+    "hurdle",
+    "ridge",
+    "groups",
+    "cv",
+    "alpha",
+    "fdr",
+]
 _RENAMED = {
     "read with allow_empty_cells=True, and use CellCleaner": "add --preprocess clean, which runs CellCleaner",
     "A CellCleaner, as the first step of a pipeline,": "--preprocess clean (CellCleaner)",
@@ -92,7 +104,7 @@ def _as_flag(argument: re.Match[str]) -> str:
     has_value = argument["next"] not in ("", ".", ",", ";", ")", "`")
     return f"{flag} " if has_value else flag
 
-# %% ../../nbs/app/01_cli.ipynb #9b38d600
+# %% ../../nbs/app/01_cli.ipynb #7c9ec87a
 def import_command(options: argparse.Namespace) -> Callable[[], str]:
     """Import what the chosen command needs, and return the command, ready to run."""
     if options.command == "demo":
@@ -112,6 +124,10 @@ def import_command(options: argparse.Namespace) -> Callable[[], str]:
 
         return partial(predict, options)
 
+    if options.command == "labels":
+        from rvs_nb.app.wrong_labels import labels_in_file
+
+        return partial(labels_in_file, options)
     will_draw = options.plot if options.command == "monitor" else options.report
     if will_draw:
         import_module("rvs_nb.display.style")  # loads matplotlib here, and not in the middle of the work
@@ -165,7 +181,7 @@ def spelt_out(arguments: Sequence[str]) -> list[str]:
     parts = [argument.partition("=") for argument in arguments]
     return [flags.get(name, name) + equals + value for name, equals, value in parts]
 
-# %% ../../nbs/app/01_cli.ipynb #3ffd83d2
+# %% ../../nbs/app/01_cli.ipynb #4b547aed
 def build_parser() -> "Parser":
     """The parser of every command."""
     parser = Parser(prog="rvs-nb", description="Find the few variables that separate classes, despite bad samples.")
@@ -174,6 +190,7 @@ def build_parser() -> "Parser":
     _add_demo(commands)
     _add_select(commands)
     _add_predict(commands)
+    _add_labels(commands)
     _add_monitor(commands)
     _add_discover(commands)
     _add_lab(commands)
@@ -199,7 +216,7 @@ class ShowVersion(argparse.Action):
         print(f"{parser.prog} {rvs_nb.__version__}")
         parser.exit()
 
-# %% ../../nbs/app/01_cli.ipynb #087d1247
+# %% ../../nbs/app/01_cli.ipynb #9e8b959f
 GROUPS = "a column of the file or of --labels, or a part of each name (prefix, suffix or a pattern, as in '(.*)_')"
 
 
@@ -209,7 +226,12 @@ def _add_select(commands: Any) -> None:
     _add_file(parser)
     _add_method(parser)
     add = parser.add_argument
-    add("--gamma", type=float, default=0.05, help="the share of samples to trim (default 0.05)")
+    add(
+        "--gamma",
+        type=_auto_or_number,
+        default="auto",
+        help="the share of samples to trim; auto (the default) finds it",
+    )
     add("--cv", type=int, metavar="FOLDS", help="the folds of the validation (default 5); 0 turns it off")
     add("--no-validation", dest="cv", action="store_const", const=0, help="the same as --cv 0")
     add("--save", type=Path, metavar="MODEL", help="write the model, for predict")
@@ -226,6 +248,14 @@ def _add_predict(commands: Any) -> None:
     add("--alpha", type=float, default=0.05, help="the share of good samples that may fail to conform (default 0.05)")
 
 
+def _add_labels(commands: Any) -> None:
+    summary = "say which labels are likely to be wrong, how many, and which classes are mixed up"
+    parser = _add_command(commands, "labels", summary, "meat.csv --output labels.xlsx")
+    _add_file(parser)
+    parser.add_argument("--output", type=Path, help="write a row for each sample to a .csv, .tsv, .json or .xlsx file")
+    _add_preparation(parser.add_argument_group("the method").add_argument)
+
+
 def _add_monitor(commands: Any) -> None:
     parser = _add_command(commands, "monitor", "watch the selection as gamma falls, and suggest a level", "meat.csv")
     _add_file(parser)
@@ -235,7 +265,7 @@ def _add_monitor(commands: Any) -> None:
     add("--tolerance", type=int, default=0, help="columns this close count as one band (default 0)")
     add("--plot", type=Path, metavar="PNG", help="write the monitoring plot")
 
-# %% ../../nbs/app/01_cli.ipynb #07d6e1d3
+# %% ../../nbs/app/01_cli.ipynb #f5d58194
 def _add_discover(commands: Any) -> None:
     summary = "look in a batch for a new class, and for the variables that reveal it"
     parser = _add_command(commands, "discover", summary, "meat.csv batch.csv --report batch.html")
@@ -243,7 +273,12 @@ def _add_discover(commands: Any) -> None:
     add = parser.add_argument
     add("batch", type=Path, metavar="BATCH", help="the new samples, measured as those of FILE were")
     add("--fdr", type=float, default=0.1, help="the share of the proposed samples that may be known (default 0.1)")
-    add("--gamma", type=float, default=0.05, help="the largest share of FILE to distrust (default 0.05)")
+    add(
+        "--gamma",
+        type=_auto_or_number,
+        default="auto",
+        help="the share of FILE to distrust; auto (the default) finds it",
+    )
     add("--n-features", type=int, default=10, metavar="P", help="the most variables to name (default 10)")
     add("--new-groups", metavar="COLUMN_OR_RULE", help="the specimens of BATCH (default: as --groups), or none")
     add("--output", type=Path, help="write a row for each new sample to a .csv, .tsv, .json or .xlsx file")
@@ -276,7 +311,7 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the sheet of a workbook, or the matrix of a .mat file")
     add("--header", type=int, metavar="LINE", help="the line of the header, from 1; 0 if there is none")
 
-# %% ../../nbs/app/01_cli.ipynb #1283653e
+# %% ../../nbs/app/01_cli.ipynb #f69b3b16
 def _add_method(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the method").add_argument
     add(
@@ -287,7 +322,18 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
     )
     add("--n-features", type=int, metavar="P", help="the size for ml-subset; the most variables for tbic")
     add("--model", default="auto", help="covariance model: auto (the default), all, or names such as EEE,VVV")
-    add("--hurdle", type=float, help="for tbic, the TBIC gain that the first variables must exceed; 0 takes any")
+    add(
+        "--hurdle",
+        type=float,
+        help="for tbic, the paper's rule, with this TBIC gain for the first variables; 0 takes any",
+    )
+    add(
+        "--ridge",
+        type=_auto_or_number,
+        nargs="?",
+        const="auto",
+        help="search with a ridge in place of TBIC: a longer list, which may hold noise (its size, or auto)",
+    )
     add("--n-jobs", type=_n_jobs, metavar="N", help="worker processes; -1 uses all cores")
     _add_preparation(add)
 
@@ -311,11 +357,18 @@ def _add_preparation(add: Callable[..., Any]) -> None:
         help="use only this range of the axis, such as 900:1800; may be repeated",
     )
 
-# %% ../../nbs/app/01_cli.ipynb #867be45b
+# %% ../../nbs/app/01_cli.ipynb #219e17e4
 def _seed(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"must be a whole number of at least 0, not {text!r}")
     return int(text)
+
+
+def _auto_or_number(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be auto or a number such as 0.05, not {text!r}") from None
 
 
 def _n_jobs(text: str) -> int:

@@ -25,11 +25,11 @@ from ..display.spectra import plot_spectra
 from ..display.style import axes, png
 from ..method.stepwise import TBICSelector
 
-# %% ../../nbs/app/04_demo.ipynb #debfac58
+# %% ../../nbs/app/04_demo.ipynb #d4245a87
 N_TRIALS = 10
 
 
-def demo(picture: Path, gamma: float = 0.25, n_wrong: int = 8) -> str:
+def demo(picture: Path, gamma: float | str = "auto", n_wrong: int = 8) -> str:
     """Run the demo, save its picture, and return its text."""
     check_writable(picture)
     X, y = load_coffee()
@@ -39,7 +39,7 @@ def demo(picture: Path, gamma: float = 0.25, n_wrong: int = 8) -> str:
     paragraphs = [_all_trials_in_words(trials, len(X)), _first_trial_in_words(trials[0]), f"Picture: {picture}"]
     return "\n\n".join(paragraphs)
 
-# %% ../../nbs/app/04_demo.ipynb #77ba5863
+# %% ../../nbs/app/04_demo.ipynb #704e0560
 class Trial(NamedTuple):
     """One split of the spectra, with some training labels spoiled."""
 
@@ -50,7 +50,7 @@ class Trial(NamedTuple):
     accuracies: tuple[float, float]  # without trimming, and with it
 
 
-def run_trial(X: pd.DataFrame, y: pd.Series, gamma: float, n_wrong: int, seed: int) -> Trial:
+def run_trial(X: pd.DataFrame, y: pd.Series, gamma: float | str, n_wrong: int, seed: int) -> Trial:
     """Spoil some training labels, and select with and without trimming."""
     X_train, X_test, y_train, y_test = train_test_split(X, y, test_size=1 / 3, stratify=y, random_state=seed)
     y_wrong, spoiled = mislabel(y_train, n_wrong, seed)
@@ -59,7 +59,7 @@ def run_trial(X: pd.DataFrame, y: pd.Series, gamma: float, n_wrong: int, seed: i
     accuracies = (untrimmed.score(X_test, y_test), robust.score(X_test, y_test))
     return Trial(X_train, y_train, spoiled, robust, accuracies)
 
-# %% ../../nbs/app/04_demo.ipynb #3efba479
+# %% ../../nbs/app/04_demo.ipynb #c36c4743
 def _all_trials_in_words(trials: list[Trial], n_spectra: int) -> str:
     n_training = len(trials[0].X_train)
     n_wrong = len(trials[0].spoiled)
@@ -70,8 +70,8 @@ def _all_trials_in_words(trials: list[Trial], n_spectra: int) -> str:
         f"We made {n_wrong} training labels wrong on purpose, in {len(trials)} random trials.",
         "",
         "Held-out accuracy: the mean, and the worst trial",
-        f"  without trimming (gamma = 0):  {untrimmed.mean():.2f}  {untrimmed.min():.2f}",
-        f"  with trimming (gamma = {trials[0].robust.gamma}):  {robust.mean():.2f}  {robust.min():.2f}",
+        f"  without trimming (gamma = 0):    {untrimmed.mean():.2f}  {untrimmed.min():.2f}",
+        f"  with trimming (gamma = {trials[0].robust.gamma}):    {robust.mean():.2f}  {robust.min():.2f}",
         f"Trimming caught {n_caught} of the {n_wrong * len(trials)} wrong labels.",
     ]
     return "\n".join(lines)
@@ -82,6 +82,7 @@ def _first_trial_in_words(trial: Trial) -> str:
     lines = [
         f"The first trial, in which the {trial.X_train.shape[1]} columns are numbered points of the spectrum:",
         f"  Chosen variables:  {listed(trial.robust.get_feature_names_out())}",
+        f"  Trimming level:    {trial.robust.gamma_:.3g}, {trial.robust.gamma_reason_}",
         f"  Spoiled rows:      {listed(sorted(names[trial.spoiled]))}",
         f"  Trimmed rows:      {listed(sorted(names[trial.robust.trimmed_]))}",
     ]

@@ -94,7 +94,7 @@ def preprocessed(options: Namespace, training: Table, batch: Table) -> tuple[pd.
     transformer = SpectralTransformer(named_steps(steps)).fit(X)
     return transformer.preprocessed(X), transformer.preprocessed(X_new).dropna(axis=1, how="all")
 
-# %% ../../nbs/app/07_discovering.ipynb #7da9e245
+# %% ../../nbs/app/07_discovering.ipynb #d7ab957c
 def sample_table(found: Discovery, batch: Table, groups: Any) -> pd.DataFrame:
     """A row for each new sample."""
     table = found.table.set_axis(batch.X.index)
@@ -127,7 +127,7 @@ def write_report(options: Namespace, found: Discovery, table: pd.DataFrame, trai
         f"Training: {options.file.name}": f"{training.description} Specimens: {found.n_training_specimens}.",
         f"Batch: {options.batch.name}": f"{batch.description} Specimens: {found.specimens.max() + 1}.",
         "Preprocessing": ", ".join(options.preprocess or ["None"]),
-        "Settings": f"False discovery rate {found.fdr:g}, γ = {options.gamma:g}, seed {options.seed}.",
+        "Settings": f"False discovery rate {found.fdr:g}, γ = {found.gamma_:.3g}, seed {options.seed}.",
         "Written by": f"rvs_nb {rvs_nb.__version__}",
     }
     title = f"Looking for a new class: {options.batch.name}"

@@ -29,9 +29,9 @@ from ..method.pipelines import SpectralPipeline, are_unnamed, as_spectral, named
 from ..saving.migrations import MIGRATIONS
 from ..saving.schema import KIND_NAMES, decode, encode, read_object, write_object
 
-# %% ../../nbs/saving/01_model_file.ipynb #7582f20b
+# %% ../../nbs/saving/01_model_file.ipynb #87a32fe1
 FORMAT = "rvs_nb model"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 

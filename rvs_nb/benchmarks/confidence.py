@@ -6,14 +6,14 @@
 __all__ = ['PROBABILITIES', 'BIN_EDGES', 'VALIDATION', 'KNOWN_TRUTHS', 'binned_predictions', 'scored_predictions',
            'stated_and_held_out', 'known_truths']
 
-# %% ../../nbs/benchmarks/04_confidence.ipynb #5d4f1c1f
+# %% ../../nbs/benchmarks/04_confidence.ipynb #fef0bda5
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .accuracy import GAMMA_FOR, our_methods
+from .accuracy import our_methods, without_audit
 from .protocol import DATA_SETS, FOLDS, load_data_set, spoiled_fold
 from ..checking.validation import validate
 from ..common.arrays import FloatArray
@@ -21,22 +21,21 @@ from ..data.simulation import simulate_experiment
 from ..method.stepwise import TBICSelector
 from ..studies.running import Rows, Study, grid
 
-# %% ../../nbs/benchmarks/04_confidence.ipynb #a4a15b39
+# %% ../../nbs/benchmarks/04_confidence.ipynb #8a6a68be
 def binned_predictions(data: str, wrong: float) -> Rows:
     """For each method and bin, sums over the held-out predictions of all nine folds."""
-    gamma = GAMMA_FOR[wrong]
     tables = []
     for task in grid(**FOLDS):
         X, y, _, X_test, y_test, groups = spoiled_fold(data, task["repeat"], task["fold"], wrong)
-        methods = our_methods(gamma, X.shape[1])
-        methods["TBIC, equation 6"] = TBICSelector(gamma, progress=False, calibrate=False)
+        methods = our_methods(X.shape[1])
+        methods["TBIC, equation 6"] = without_audit(TBICSelector(calibrate=False))
         for name, method in methods.items():
             fitted = method.fit(X, y, groups)
             tables.append(scored_predictions(fitted, X_test, y_test).assign(method=name))
     return pd.concat(tables).groupby(["method", "bin"], as_index=False).sum().to_dict("records")
 
 
-PROBABILITIES = Study("probabilities", grid(data=DATA_SETS, wrong=list(GAMMA_FOR)), binned_predictions)
+PROBABILITIES = Study("probabilities", grid(data=DATA_SETS, wrong=[0, 0.2]), binned_predictions)
 
 # %% ../../nbs/benchmarks/04_confidence.ipynb #f244c511
 BIN_EDGES = [0, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99]  # the lower edges

@@ -5,19 +5,19 @@
 # %% auto #0
 __all__ = ['whole_spectrum_predictions', 'baseline_in_words']
 
-# %% ../../nbs/checking/04_baseline.ipynb #11bb4097
+# %% ../../nbs/checking/04_baseline.ipynb #e0a12622
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import numerics
-from ..ensemble.cross_check import sample_for_members
+from ..ensemble.cross_check import without_wild_values
 from ..ensemble.ridge import fit_ridge
 from ..ensemble.whole_spectrum import principal_components_of
 from ..method.base import units_to_hold_out
 from ..method.input import Training
 
-# %% ../../nbs/checking/04_baseline.ipynb #c1c1d1de
+# %% ../../nbs/checking/04_baseline.ipynb #96b145ad
 def whole_spectrum_predictions(training: Training, distrusted: BoolArray, X_new: FloatArray) -> IntArray:
     """The class, counting from 0, that ridge LDA on all the variables gives each new row."""
     sample = training.sample
@@ -25,7 +25,7 @@ def whole_spectrum_predictions(training: Training, distrusted: BoolArray, X_new:
         return np.full(len(X_new), sample.sizes.argmax())
     kept, specimens = ~distrusted[sample.order], units_to_hold_out(training)[sample.order]
     with numerics():
-        components = principal_components_of(sample_for_members(sample, distrusted.mean()))
+        components = principal_components_of(without_wild_values(sample))
         fit = fit_ridge(components.scores, sample.codes, specimens, kept)
         scores = (X_new[:, training.usable] - components.centre) @ components.on_variables(fit.weights) + fit.offsets
         log_joint = np.log(np.bincount(sample.codes[kept])) - cdist(scores, fit.means, "sqeuclidean") / 2

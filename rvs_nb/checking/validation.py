@@ -6,9 +6,9 @@
 __all__ = ['validate', 'validate_if_possible', 'Samples', 'checked_samples', 'FoldResult', 'fit_folds', 'fit_fold', 'choices_of',
            'score_folds', 'Validation', 'warn_of_replicates', 'sign_of_replicates', 'run_length', 'has_near_copies']
 
-# %% ../../nbs/checking/01_validation.ipynb #11dc35ed
+# %% ../../nbs/checking/01_validation.ipynb #50c8e14c
 import html
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from sklearn.metrics import pairwise_distances
 from sklearn.utils.extmath import randomized_svd
 
 from .baseline import baseline_in_words, whole_spectrum_predictions
+from .by_size import accuracy_by_size, predictions_by_size
 from .scores import balancing_weights, class_table, confusion_table, share_and_interval, with_interval
 from .stability import STABLE, band_table, stretches
 from ..common.arrays import BoolArray, FloatArray, IntArray
@@ -49,7 +50,7 @@ from rvs_nb.method.pipelines import (
     traced_columns,
 )
 
-# %% ../../nbs/checking/01_validation.ipynb #888bf4fb
+# %% ../../nbs/checking/01_validation.ipynb #0caba0b8
 def validate(
     estimator: Any,
     X: Any,
@@ -93,6 +94,7 @@ def validate(
         - `band_frequencies`: for each column of X, the frequency of its band
         - `baseline_accuracy`, `baseline_is_better`: the accuracy of ridge LDA on the whole spectrum in the same folds,
           and whether it is clearly higher; `comparison()` says both in words
+        - `by_size`: Series with the accuracy of the first k variables of a selector's `ranked_`, for each k
         - `n_specimens`, `warnings`: how many specimens were shared among the folds, and the warnings that were given
         - `is_stable(variables)`: whether the band of each of these columns is stable
 
@@ -157,7 +159,7 @@ def checked_samples(X: Any, y: Any, groups: Any, is_cleaned: bool = False) -> Sa
             mended = np.asarray(fit_steps([CellCleaner()], pd.DataFrame(values, index, columns), None))
     return Samples(values, index, columns, check_labels(y, index), check_groups(groups, index), mended)
 
-# %% ../../nbs/checking/01_validation.ipynb #fc82c584
+# %% ../../nbs/checking/01_validation.ipynb #39b4e6a6
 class FoldResult(NamedTuple):
     """What the model of one fold predicted and chose."""
 
@@ -166,6 +168,7 @@ class FoldResult(NamedTuple):
     frequencies: FloatArray  # of each column of the user's table
     warnings: list[str]
     baseline: IntArray  # the class that the whole spectrum gives each held-out row
+    by_size: IntArray  # (d, rows): the class by the first variable of the list, by the first two, and so on
 
 
 def fit_folds(
@@ -181,7 +184,7 @@ def fit_folds(
         warn(f"In {count} of the {len(results)} folds: {message}")
     return results
 
-# %% ../../nbs/checking/01_validation.ipynb #c66e7faa
+# %% ../../nbs/checking/01_validation.ipynb #b8f30e12
 def fit_fold(model: Any, samples: Samples, held_out: BoolArray) -> FoldResult:
     """Fit a copy of the model without the held-out rows, and predict them."""
     pipeline = _copy_for_a_fold(model)
@@ -195,13 +198,16 @@ def fit_fold(model: Any, samples: Samples, held_out: BoolArray) -> FoldResult:
         distrusted = getattr(pipeline[-1], "suspects_", pipeline[-1].trimmed_)
         baseline = whole_spectrum_predictions(training, distrusted, unseen.to_numpy())
     messages = [str(warning.message) for warning in caught]
+    by_size = predictions_by_size(pipeline[-1], unseen.to_numpy())
 
     positions = traced_columns(steps_of(pipeline))
     if positions is None:
-        return FoldResult(probabilities, [], np.full(X.shape[1], np.nan), messages, baseline)
+        return FoldResult(probabilities, [], np.full(X.shape[1], np.nan), messages, baseline, by_size)
     subsets, frequencies = choices_of(pipeline[-1])
     on_users_axis = np.bincount(positions, frequencies, minlength=X.shape[1]).astype(float)
-    return FoldResult(probabilities, [positions[subset] for subset in subsets], on_users_axis, messages, baseline)
+    return FoldResult(
+        probabilities, [positions[subset] for subset in subsets], on_users_axis, messages, baseline, by_size
+    )
 
 
 def _copy_for_a_fold(model: Any) -> SpectralPipeline:
@@ -222,7 +228,7 @@ def choices_of(fitted: Any) -> tuple[list[IntArray], FloatArray]:
     chosen = fitted.selected_ if hasattr(fitted, "selected_") else fitted.used_
     return [chosen], np.isin(np.arange(fitted.n_features_in_), chosen).astype(float)
 
-# %% ../../nbs/checking/01_validation.ipynb #b2edff34
+# %% ../../nbs/checking/01_validation.ipynb #19837535
 def score_folds(results: list[FoldResult], folds: IntArray, samples: Samples) -> "Validation":
     """Put the folds' predictions back into the order of the rows, score them, and compare the folds' choices."""
     classes, codes = encode_classes(samples.labels)
@@ -261,9 +267,10 @@ def score_folds(results: list[FoldResult], folds: IntArray, samples: Samples) ->
         n_specimens=len(np.unique(samples.specimens)),
         baseline_accuracy=float(np.mean(baseline == codes)),
         baseline_is_better=is_clearly_better(baseline == codes, correct, samples.specimens),
+        by_size=accuracy_by_size([result.by_size for result in results], folds, predicted, codes),
     )
 
-# %% ../../nbs/checking/01_validation.ipynb #c01ed7f7
+# %% ../../nbs/checking/01_validation.ipynb #251033c2
 @dataclass(frozen=True, repr=False)
 class Validation:
     """The result of `validate`. Every score is against the labels as given, so a wrong label counts as an error."""
@@ -282,6 +289,7 @@ class Validation:
     warnings: tuple[str, ...] = ()
     baseline_accuracy: float = np.nan
     baseline_is_better: bool = False
+    by_size: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
 
     def is_stable(self, variables: Any) -> pd.Series:
         """For each of these columns of the table, whether it lies in a stable band."""

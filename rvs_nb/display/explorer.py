@@ -166,7 +166,7 @@ def _titled_table(title: str, table: pd.DataFrame) -> str:
     cells = table.to_html(index=False, border=0, justify="left", col_space=90)
     return f'{heading}<div style="line-height: 1.4">{cells}</div>'
 
-# %% ../../nbs/widgets/05_explorer.ipynb #0f0e5cef
+# %% ../../nbs/widgets/05_explorer.ipynb #de8f3434
 class Controls:
     """The controls that choose the data and the method."""
 
@@ -180,22 +180,24 @@ class Controls:
         self.groups = widgets.Dropdown(options={"none": 0}, description="Groups", layout=wide)
         self.preprocessing = widgets.Dropdown(options=PREPROCESSING, description="Preprocessing", layout=wide)
         self.method = widgets.Dropdown(options=METHODS, description="Method", layout=wide)
-        self.gamma = widgets.FloatSlider(0.05, min=0, max=0.3, step=0.01, description="γ", layout={"width": "210px"})
+        self.gamma = widgets.FloatSlider(0.05, min=0, max=0.3, step=0.01, description="γ", layout={"width": "170px"})
+        self.automatic = widgets.Checkbox(True, description="Auto γ", indent=False, layout={"width": "75px"})
         self.size = widgets.IntText(9, description="Size", layout={"width": "100px"})
         self.button = widgets.Button(description="Fit", button_style="primary", layout={"width": "70px"})
         widgets.dlink((self.source, "value"), (self.groups, "disabled"), lambda source: source != UPLOADED)
+        widgets.dlink((self.automatic, "value"), (self.gamma, "disabled"))
         widgets.dlink((self.method, "value"), (self.size, "disabled"), lambda method: method != ML_SUBSET)
 
     def rows(self) -> list[widgets.HBox]:
         """The controls for the data, and those for the method."""
         for_data = row(self.source, self.upload, self.options, self.groups)
-        return [for_data, row(self.preprocessing, self.method, self.gamma, self.size, self.button)]
+        return [for_data, row(self.preprocessing, self.method, self.automatic, self.gamma, self.size, self.button)]
 
     def menus_and_numbers(self) -> list[widgets.Widget]:
         """The controls that wait for Fit."""
-        return [self.source, self.groups, self.preprocessing, self.method, self.gamma, self.size]
+        return [self.source, self.groups, self.preprocessing, self.method, self.automatic, self.gamma, self.size]
 
-# %% ../../nbs/widgets/05_explorer.ipynb #2f24d4e5
+# %% ../../nbs/widgets/05_explorer.ipynb #87004528
 class Settings(Controls):
     """What the controls ask for."""
 
@@ -208,7 +210,7 @@ class Settings(Controls):
 
     def explore(self, progress: bool) -> Exploration:
         """Fit the chosen method to the chosen data."""
-        gamma = round(self.gamma.value, 2)
+        gamma = "auto" if self.automatic.value else round(self.gamma.value, 2)
         selector = make_selector(self.method.value, self.size.value, gamma=gamma, progress=progress)
         source = open_upload(self._file()) if self.source.value == UPLOADED else open_source(self.source.value)
         return Exploration(source, self.preprocessing.value, selector)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STEP_NAMES', 'PLACE', 'write_report', 'render_page', 'readable', 'embedded_picture']
 
-# %% ../../nbs/display/09_report.ipynb #6d4aef8b
+# %% ../../nbs/display/09_report.ipynb #11cb2cfa
 import base64
 import os
 import re
@@ -33,6 +33,7 @@ from .differences import plot_differences, plot_scores
 from rvs_nb.display.findings import (
     Fitted,
     accuracy_in_words,
+    by_size_in_words,
     covariance_model,
     reached_limit,
     sample_names,
@@ -41,6 +42,7 @@ from rvs_nb.display.findings import (
     variables_in_words,
 )
 from .pairs import plot_pairs
+from .paths import plot_by_size
 from .steps import plot_history
 from .style import LONGEST_LABEL, legend_below, png
 from ..method.bagged import BaggedREDDA
@@ -137,7 +139,7 @@ def render_page(template: str = "report.html", /, **contents: Any) -> str:
     environment = Environment(loader=PackageLoader("rvs_nb.display", "."), autoescape=True)
     return environment.get_template(template).render(**contents)
 
-# %% ../../nbs/display/09_report.ipynb #ad5e9311
+# %% ../../nbs/display/09_report.ipynb #32eaad31
 def _result(model: Any, fitted: Fitted, validation: Validation | None) -> dict[str, Any]:
     variables = variables_in_words(fitted, validation, model)
     result = {"accuracy": accuracy_in_words(validation), "variables": variables}
@@ -146,6 +148,7 @@ def _result(model: Any, fitted: Fitted, validation: Validation | None) -> dict[s
     return result | {
         "variables": [line for line in variables if line != validation.stability()],  # which opens its own section
         "validation": validation,
+        "by_size": by_size_in_words(fitted, validation),
         "per_class": _per_class(validation),
         "bands": readable(validation.bands.round({"frequency": 2})),
     }
@@ -283,7 +286,7 @@ def _readable_cell(cell: Any) -> Any:
         return "yes" if cell else ""
     return "" if pd.isna(cell) else cell
 
-# %% ../../nbs/display/09_report.ipynb #3fb1c1aa
+# %% ../../nbs/display/09_report.ipynb #426d7362
 def _evidence(
     fitted: Fitted, X: pd.DataFrame, y: Any, validation: Validation | None, is_preprocessed: bool
 ) -> dict[str, Any]:
@@ -299,7 +302,10 @@ def _evidence(
 
 def _history(fitted: Fitted) -> pd.DataFrame:
     if hasattr(fitted, "steps_"):
-        return fitted.steps_.reset_index()
+        is_old_ridge_search = getattr(fitted, "ridge_", 0) and "tbic_difference" in fitted.steps_
+        return fitted.steps_.rename(
+            columns={"tbic_difference": "ridge_gain"} if is_old_ridge_search else {}
+        ).reset_index()
     return getattr(fitted, "history_", pd.DataFrame())
 
 # %% ../../nbs/display/09_report.ipynb #57ef86e9
@@ -324,7 +330,7 @@ def _record(fitted: Fitted) -> dict[str, Any]:
     record = {heading: fitted.record_[key] for key, heading in headings.items() if key in fitted.record_}
     return record | {"Report": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by rvs_nb {rvs_nb.__version__}"}
 
-# %% ../../nbs/display/09_report.ipynb #3d1519d3
+# %% ../../nbs/display/09_report.ipynb #c13c1e59
 def _pictures(
     fitted: Fitted, X: pd.DataFrame, y: Any, validation: Validation | None, is_preprocessed: bool
 ) -> dict[str, str]:
@@ -342,6 +348,8 @@ def _pictures(
         pictures["scores"] = embedded_picture(draw_scores, 4.5 + legend)
     if isinstance(fitted, BaggedREDDA):
         return pictures
+    if validation is not None and len(validation.by_size):
+        pictures["by_size"] = embedded_picture(lambda figure: plot_by_size(validation, figure.subplots()), 3.2)
     if d > 1:
         pictures["pairs"] = embedded_picture(lambda figure: plot_pairs(X, y, fitted, d, figure), 2 + d + legend)
     pictures["search"] = embedded_picture(lambda figure: plot_history(fitted, figure.subplots()), 3.4)

@@ -6,7 +6,7 @@
 __all__ = ['RULES', 'search_widget', 'SearchPanel', 'Record', 'plain_record', 'plain_row', 'SearchPictures', 'draw_bars',
            'step_in_words', 'proposal_in_words', 'decision_in_words']
 
-# %% ../../nbs/widgets/03_search.ipynb #039def85
+# %% ../../nbs/widgets/03_search.ipynb #76da1849
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -19,12 +19,12 @@ from matplotlib.figure import Figure
 
 from ..common.user_warnings import listed
 from .spectra import FEW_VARIABLES, label_axis
-from .steps import plot_candidates, plot_steps
+from .steps import criterion_of, plot_candidates, plot_steps
 from .style import as_typed
 from ..method.stepwise import TBICSelector
 from ..widgets.panel import Panel, Player, View, draw_cursor, freeze_layout, row, snapshot
 
-# %% ../../nbs/widgets/03_search.ipynb #0ffd34c6
+# %% ../../nbs/widgets/03_search.ipynb #92d2406a
 def search_widget(fitted: TBICSelector | Sequence[Any], title: str = "", names: Sequence[Any] | None = None) -> Panel:
     """A slider and a player for the steps of a search, with every candidate's TBIC difference.
 
@@ -43,7 +43,9 @@ def search_widget(fitted: TBICSelector | Sequence[Any], title: str = "", names: 
         return SearchPanel(plain_record(fitted, [] if names is None else list(names)), title)
     if not len(getattr(fitted, "steps_", ())):
         raise ValueError("search_widget needs a fitted TBICSelector that made at least one step. Call fit first.")
-    return SearchPanel(Record(fitted.steps_, fitted.differences_, fitted.rounds_, fitted.stop_reason_, RULES), title)
+    return SearchPanel(
+        Record(fitted.steps_, fitted.differences_, fitted.rounds_, fitted.stop_reason_, RULES, fitted.ridge_), title
+    )
 
 
 class SearchPanel(Panel):
@@ -56,7 +58,7 @@ class SearchPanel(Panel):
         self.follow([self.step], lambda: self.show(view_of_step(self.step.value)))
         self.show(view_of_step(1))
 
-# %% ../../nbs/widgets/03_search.ipynb #542e6ce7
+# %% ../../nbs/widgets/03_search.ipynb #3205d671
 class Record(NamedTuple):
     """A search, under the names that `TBICSelector` gives its parts."""
 
@@ -65,13 +67,14 @@ class Record(NamedTuple):
     rounds_: pd.DataFrame
     stop_reason_: str
     rules: Mapping[str, str]
+    ridge_: float = 0
 
 
 RULES = {
-    "add": "An addition needs a positive difference, and the first also needs evidence that the classes differ.",
+    "add": "An addition must be above its hurdle.",
     "look ahead": "This is one of a run of additions, which stand or fall by their sum.",
-    "remove": "A removal needs a negative difference.",
-    "swap": "A swap needs a difference above 2 log P, which is what chance gives among P variables.",
+    "remove": "A variable leaves if it is below its hurdle.",
+    "swap": "A swap must gain more than chance gives among so many variables.",
 }
 
 # %% ../../nbs/widgets/03_search.ipynb #4dbd2649
@@ -143,14 +146,14 @@ def draw_bars(ax: Axes, differences: pd.Series) -> None:
         offset = (0, 6 if difference > 0 else -13)
         ax.annotate(label, (position, height), offset, textcoords="offset points", ha="center", size="x-small")
 
-# %% ../../nbs/widgets/03_search.ipynb #999d0f8c
+# %% ../../nbs/widgets/03_search.ipynb #774d92ea
 def step_in_words(record: Record, number: int) -> str:
     """What one step proposed and decided, and after the last, why the search stopped."""
     step = record.steps_.loc[number]
     if pd.isna(step["variable"]):
         outcome = f"there is no candidate to {step['action']}."
     else:
-        outcome = f"{proposal_in_words(step)} {decision_in_words(step, record.rules)}"
+        outcome = f"{proposal_in_words(record, number)} {decision_in_words(step, record.rules)}"
     lines = [
         f"Step {number} of {len(record.steps_)}: {outcome}",
         f"Selected after this step: {listed(step['subset'], 40)}.",
@@ -160,17 +163,18 @@ def step_in_words(record: Record, number: int) -> str:
     return "\n".join(lines)
 
 
-def proposal_in_words(step: pd.Series) -> str:
+def proposal_in_words(record: Record, number: int) -> str:
     """What a step proposes, and the evidence for it."""
-    difference = step["tbic_difference"]
+    step, (criterion, gains) = record.steps_.loc[number], criterion_of(record)
     model = f", under {step['model']}" if "model" in step else ""
-    evidence = f"Its TBIC difference is {difference:.1f}"
+    evidence = f"Its {criterion.replace('Ridge', 'ridge')} is {gains[number]:.1f}"
+    hurdle = f" The hurdle is {abs(step['hurdle']):.1f}." if "hurdle" in step else ""
     if step["action"] == "swap":
         instead = f" for {step['replaces']}" if step["replaces"] != "" else ""
-        return f"the proposal is to swap in {step['variable']}{instead}{model}. {evidence}."
+        return f"the proposal is to swap in {step['variable']}{instead}{model}. {evidence}.{hurdle}"
     verb = "look ahead to" if step["action"] == "look ahead" else step["action"]
-    favoured = {1: "grouping (GR)", -1: "no grouping (NG)"}.get(np.sign(difference), "neither hypothesis")
-    return f"the proposal is to {verb} {step['variable']}{model}. {evidence}, which favours {favoured}."
+    favoured = {1: "grouping (GR)", -1: "no grouping (NG)"}.get(np.sign(gains[number]), "neither hypothesis")
+    return f"the proposal is to {verb} {step['variable']}{model}. {evidence}, which favours {favoured}.{hurdle}"
 
 # %% ../../nbs/widgets/03_search.ipynb #0286bd9c
 def decision_in_words(step: pd.Series, rules: Mapping[str, str]) -> str:

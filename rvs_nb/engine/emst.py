@@ -23,9 +23,9 @@ from .subsets import Criterion, Subset, class_covariances, has_few_subsets, mini
 from .trimming import Trimmer, draw_start_keys, random_starts
 
 # %% auto #0
-__all__ = ['State', 'STARTS_AFTER_SUSPECTS', 'EMST', 'Solution', 'iterate', 'solve', 'resume', 'initial_kept_sets', 'unmasked',
-           'trimming_scores', 'class_term', 'residual_term', 'regression_residuals', 'residual_log_likelihood',
-           'Assessment', 'assess', 'regression_parameters']
+__all__ = ['State', 'STARTS_AFTER_SUSPECTS', 'EMST', 'Solution', 'iterate', 'solve', 'resume', 'without_restarts',
+           'initial_kept_sets', 'unmasked', 'trimming_scores', 'class_term', 'residual_term', 'regression_residuals',
+           'residual_log_likelihood', 'Assessment', 'assess', 'regression_parameters']
 
 # %% ../../nbs/engine/12_emst.ipynb #0243a3c4
 @dataclass
@@ -103,13 +103,17 @@ def solve(emst: EMST, starts: Iterable[BoolArray], search: str, screening: bool 
         return finished
     return unmasked(emst, finished, quick_search)
 
-# %% ../../nbs/engine/12_emst.ipynb #265466a8
+# %% ../../nbs/engine/12_emst.ipynb #dfcf4b17
 def resume(emst: EMST, subset: Subset, kept: BoolArray, search: str) -> Solution:
     """The solution that EMST reaches from that of another trimming level."""
-    if search == "auto" and not has_few_subsets(len(emst.trim.sample.columns), emst.p):
-        search = "descent"
     scores = trimming_scores(emst, Criterion(emst.model, emst.trim.sample, kept), subset)
-    return iterate(emst, emst.trim(np.nan_to_num(scores, nan=-np.inf)), subset, search, set())
+    return iterate(emst, emst.trim(np.nan_to_num(scores, nan=-np.inf)), subset, without_restarts(emst, search), set())
+
+
+def without_restarts(emst: EMST, search: str) -> str:
+    """A single descent, where "auto" would swap with restarts. Any other search stays as it is."""
+    would_restart = search == "auto" and not has_few_subsets(len(emst.trim.sample.columns), emst.p)
+    return "descent" if would_restart else search
 
 # %% ../../nbs/engine/12_emst.ipynb #e90af406
 def initial_kept_sets(emst: EMST, init: str, n_init: int) -> Iterator[BoolArray]:

@@ -14,8 +14,9 @@ import numpy as np
 from ..common.arrays import BoolArray, FloatArray, IntArray, batches, diagonals
 
 # %% auto #0
-__all__ = ['SINGULAR', 'sort_by_class', 'Sample', 'Safeguards', 'unsuspected', 'class_moments', 'membership', 'Moments',
-           'label_term', 'whitening', 'log_det', 'cholesky', 'log_joint', 'log_phi', 'whiten_by_class', 'log_peaks']
+__all__ = ['SINGULAR', 'sort_by_class', 'Sample', 'Safeguards', 'unsuspected', 'left_to_trim', 'class_moments', 'membership',
+           'Moments', 'label_term', 'whitening', 'log_det', 'cholesky', 'log_joint', 'log_phi', 'whiten_by_class',
+           'log_peaks']
 
 # %% ../../nbs/engine/01_gaussian.ipynb #cf925f3e
 def sort_by_class(X: Any, y: Any, ranks: IntArray | None = None) -> Sample:
@@ -73,7 +74,7 @@ class Sample:
         """The class sizes by which covariance models are offered."""
         return self.safeguards.guaranteed_sizes if self.safeguards else self.sizes
 
-# %% ../../nbs/engine/01_gaussian.ipynb #b2a2c46f
+# %% ../../nbs/engine/01_gaussian.ipynb #099fb426
 class Safeguards(NamedTuple):
     """What limits the trimming of a sample, beyond the paper's rule."""
 
@@ -85,6 +86,11 @@ class Safeguards(NamedTuple):
 def unsuspected(sample: Sample) -> BoolArray:
     """The kept set that a fit starts from: every observation that is not a suspect."""
     return ~sample.safeguards.suspects if sample.safeguards else np.ones(len(sample.order), bool)
+
+
+def left_to_trim(sample: Sample, n_trimmed: int) -> int:
+    """How many of the trimmed observations a fit chooses for itself, once the suspects are out."""
+    return n_trimmed - int(np.count_nonzero(~unsuspected(sample)))
 
 # %% ../../nbs/engine/01_gaussian.ipynb #d345c485
 def class_moments(columns: FloatArray, kept: BoolArray, blocks: list[slice]) -> Moments:

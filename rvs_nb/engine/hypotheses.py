@@ -143,7 +143,7 @@ def compare_from_kept(
     after = fit_distinct([move.after for move in moves], models_after)
     return [Comparison(move, before[move.before], after[move.after]) for move in moves]
 
-# %% ../../nbs/engine/07_hypotheses.ipynb #f2655ea4
+# %% ../../nbs/engine/07_hypotheses.ipynb #3541a553
 @dataclass
 class HypothesisFitter:
     """Fits the hypotheses of one search, and remembers the fits."""
@@ -151,13 +151,16 @@ class HypothesisFitter:
     sample: Sample
     n_trimmed: int
     start_keys: FloatArray
+    all_regressors: bool = False  # whether no grouping regresses on all the grouped variables, or chooses among them
     memory: dict[Any, Fit] = field(default_factory=dict)
 
     def fit(self, batch: Sequence[Hypothesis], models: Sequence[str], starts: Sequence[BoolArray]) -> list[Fit]:
         """Each hypothesis of a batch under the best of the models, by C-steps from the same starts."""
         models = on_dimension(models, len(batch[0].grouped))
         stacked = np.broadcast_to(np.array(starts), (len(batch), len(starts), len(starts[0])))
-        results = [fit_hypotheses(batch, model, self.sample, self.n_trimmed, stacked) for model in models]
+        results = [
+            fit_hypotheses(batch, model, self.sample, self.n_trimmed, stacked, self.all_regressors) for model in models
+        ]
         winners = np.argmax([result.objective for result in results], axis=0)
         return [Fit(float(results[m].objective[k]), models[m], results[m].kept[k]) for k, m in enumerate(winners)]
 
@@ -181,9 +184,14 @@ def memory_key(hypothesis: Hypothesis, models: Sequence[str]) -> Any:
     """What a fit is remembered by. The order of the grouped variables does not matter."""
     return frozenset(hypothesis.grouped), hypothesis.regressed, on_dimension(models, len(hypothesis.grouped))
 
-# %% ../../nbs/engine/07_hypotheses.ipynb #6304620c
+# %% ../../nbs/engine/07_hypotheses.ipynb #80d0fbbd
 def fit_hypotheses(
-    hypotheses: Sequence[Hypothesis], model: str, sample: Sample, n_trimmed: int, starts: BoolArray
+    hypotheses: Sequence[Hypothesis],
+    model: str,
+    sample: Sample,
+    n_trimmed: int,
+    starts: BoolArray,
+    all_regressors: bool = False,
 ) -> BestKeptSets:
     """The TBIC and the kept set of each hypothesis, under one covariance model.
 
@@ -201,12 +209,12 @@ def fit_hypotheses(
         criterion = tbic(fit.log_likelihood, n_parameters(model, d, len(sample.sizes)), trim.n_kept)
         if hypotheses[0].regressed is None:
             return criterion, fit.log_density
-        regression = regress(columns, kept)
+        regression = regress(columns, kept, all_regressors)
         return criterion + regression.bic, fit.log_density + regression.log_density
 
     return concentrate(m_step, starts, trim, variables.shape[1])
 
-# %% ../../nbs/engine/07_hypotheses.ipynb #e6156337
+# %% ../../nbs/engine/07_hypotheses.ipynb #63fbbdb2
 class Regression(NamedTuple):
     """A batch of regressions."""
 
@@ -215,12 +223,16 @@ class Regression(NamedTuple):
     bic: FloatArray  # (B,): −∞ if the residuals are all zero, so that the likelihood is infinite
 
 
-def regress(columns: FloatArray, kept: BoolArray) -> Regression:
+def regress(columns: FloatArray, kept: BoolArray, all_regressors: bool = False) -> Regression:
     """Regress the last variable of `columns` (B, d + 1, N) on the others, in the kept observations."""
     moments = class_moments(columns, kept, [slice(None)])  # all observations as one class
     n_kept = moments.counts[:, 0]
     table = full_table(moments.pooled_scatter / n_kept[:, None, None])
-    chosen, slopes, variance = choose_regressors(table, n_kept)
+    if all_regressors:
+        slopes, variance = table[:, -1, :-1], table[:, -1, -1]
+        chosen = np.ones(slopes.shape, bool)
+    else:
+        chosen, slopes, variance = choose_regressors(table, n_kept)
     residuals = moments.centred[:, -1] - (slopes[:, None] @ moments.centred[:, :-1])[:, 0]
     log_density = -0.5 * (np.log(2 * np.pi * variance)[:, None] + residuals**2 / variance[:, None])
     bic = 2 * np.vecdot(log_density, kept) - (chosen.sum(axis=1) + 2) * np.log(n_kept)

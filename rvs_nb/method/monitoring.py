@@ -178,7 +178,7 @@ class Problem(NamedTuple):
     groups: Any
     only_predicts: bool = False  # the fits to a fold need no auditor
 
-# %% ../../nbs/method/10_monitoring.ipynb #03eefda9
+# %% ../../nbs/method/10_monitoring.ipynb #edbc0cb5
 class Level(NamedTuple):
     """The result at one trimming level."""
 
@@ -194,12 +194,11 @@ def fit_level(problem: Problem, gamma: float, earlier: Handover) -> tuple[Level,
         fitted._only_predicts, fitted.calibrate = True, False
     try:
         with collected_warnings() as caught, fitting(fitted, problem.X, problem.y, problem.groups) as training:
-            sample = training.sample
-            check = earlier.check.at_level(sample, gamma) if earlier.check else cross_check_labels(fitted, training)
+            check = earlier.check or cross_check_labels(training, fitted.random_state)
             selection = fit_selector(fitted, training, check, earlier.selection)
     except ValueError as error:
         return Level({"gamma": gamma, "status": f"failed: {error}"}), Handover()
-    implausible = sample.unsorted(check.implausible) if check else False
+    implausible = check.sample.unsorted(check.suspects()) if check else False
     row = {
         "gamma": gamma,
         "subset": tuple(fitted.columns_[fitted.selected_]),

@@ -66,11 +66,16 @@ def grouping_to_kept(X: Array, y: Array, model: str, kept: Array) -> HypothesisF
     fit = fit_to_kept(X, y, model, kept)
     return HypothesisFit(kept, fit.log_density, tbic(fit.log_likelihood, v, kept.sum()))
 
-# %% ../../nbs/course/06_grouping.ipynb #0b5aa3e5
-def no_grouping_to_kept(X_current: Array, target: Array, y: Array, model: str, kept: Array) -> HypothesisFit:
-    """Fit classes to the current variables, and regress the proposed variable `target` on them."""
+# %% ../../nbs/course/06_grouping.ipynb #45dcbcc4
+def no_grouping_to_kept(
+    X_current: Array, target: Array, y: Array, model: str, kept: Array, all_regressors: bool = False
+) -> HypothesisFit:
+    """Fit classes to the current variables, and regress the proposed variable `target` on some or all of them."""
     classes = grouping_to_kept(X_current, y, model, kept)
-    regression = choose_regression(X_current, target, kept)
+    if all_regressors:
+        regression = regress(X_current, target, kept, list(range(X_current.shape[1])))
+    else:
+        regression = choose_regression(X_current, target, kept)
     residual_density = norm.logpdf(regression.residuals, 0, np.sqrt(regression.variance))
     return HypothesisFit(kept, classes.log_density + residual_density, classes.tbic + regression.tbic)
 
@@ -89,11 +94,19 @@ def compare(first: Refit, second: Refit, y: Array, d: int, gamma: float, n_start
     second_runs.append(concentrate(second, first_kept, count_trimmed(len(y), gamma)))
     return highest_tbic(first_runs).tbic - highest_tbic(second_runs).tbic
 
-# %% ../../nbs/course/06_grouping.ipynb #6040313e
-def tbic_difference(X: Array, y: Array, current: list[int], proposed: int, gamma: float, model: str = "VVV") -> float:
+# %% ../../nbs/course/06_grouping.ipynb #031d6f39
+def tbic_difference(
+    X: Array,
+    y: Array,
+    current: list[int],
+    proposed: int,
+    gamma: float,
+    model: str = "VVV",
+    all_regressors: bool = False,
+) -> float:
     """TBIC(GR) − TBIC(NG) for the column `proposed`, given the columns `current`."""
     grouping = partial(grouping_to_kept, X[:, [*current, proposed]], y, model)
-    no_grouping = partial(no_grouping_to_kept, X[:, current], X[:, proposed], y, model)
+    no_grouping = partial(no_grouping_to_kept, X[:, current], X[:, proposed], y, model, all_regressors=all_regressors)
     try:
         return compare(grouping, no_grouping, y, len(current) + 1, gamma)
     except np.linalg.LinAlgError:

@@ -64,7 +64,7 @@ def sruw() -> TBICSelector:
     """
     return paper_tbic(gamma=0)
 
-# %% ../../nbs/studies/04_gaussian_baselines.ipynb #121ed4e1
+# %% ../../nbs/studies/04_gaussian_baselines.ipynb #ad80a2c2
 def edda() -> REDDA:
     """The non-robust classifier on all variables.
 
@@ -75,7 +75,7 @@ def edda() -> REDDA:
     >>> int(edda().fit(data.X.iloc[:, :3], data.y).trimmed_.sum())
     0
     """
-    return REDDA(0, "all")
+    return REDDA(0, "all", safeguards=False)
 
 
 def redda() -> REDDA:
@@ -88,7 +88,7 @@ def redda() -> REDDA:
     >>> int(redda().fit(data.X.iloc[:, :3], data.y).trimmed_.sum())
     25
     """
-    return REDDA(0.05, "all")
+    return REDDA(0.05, "all", safeguards=False)
 
 # %% ../../nbs/studies/04_gaussian_baselines.ipynb #9b4d4198
 def sparse_mean(rows: FloatArray, lam: float, rho: float, turns: int = 2) -> FloatArray:

@@ -38,7 +38,7 @@ from ..plain.gaussian import Classes, Gaussian
 from .panel import View, snapshot
 from .sources import Source
 
-# %% ../../nbs/widgets/06_exploration.ipynb #857bec44
+# %% ../../nbs/widgets/06_exploration.ipynb #7186bfd3
 @dataclass
 class Exploration:
     """A selector fitted to the challenge of a source."""
@@ -70,7 +70,7 @@ class Exploration:
     def title(self) -> str:
         """The name of the data, with any preprocessing, and the trimming level."""
         suffix = "" if self.preprocessing == "none" else f", {self.preprocessing}"
-        return f"{as_typed(self.data.name)}{suffix}, γ = {self.selector.gamma:g}"
+        return f"{as_typed(self.data.name)}{suffix}, γ = {self.selector.gamma_:.2g}"
 
 # %% ../../nbs/widgets/06_exploration.ipynb #b2b58193
 def check_cells(source: Source, preprocessing: str) -> None:

@@ -51,7 +51,7 @@ def test_select_save_report_predict(run, tmp_path, method):
     assert status == 0 and "505" in err and json.loads(out)["selected"] == [r"$\bad$<b>", "x2", "x3"]
     page = (tmp_path / "r.html").read_text()
     assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
-    assert page.count('src="data:image/png') == page.count("src=") == 4 and "href=" not in page
+    assert page.count('src="data:image/png') == page.count("src=") == 5 and "href=" not in page
 
     pd.read_csv("data.csv").drop(columns="Class").iloc[:50, ::-1].to_csv("new.csv", index=False)
     table = pd.read_csv(io.StringIO(run("predict", "m.json", "new.csv")[1]))
@@ -76,7 +76,7 @@ def test_monitor(run, tmp_path):
     [
         ("select absent.csv", "absent.csv"),
         ("select data.csv --gamma 5", "gamma must be"),
-        ("select data.csv --gamma much", "invalid float"),
+        ("select data.csv --gamma much", "must be auto or a number"),
         ("select data.csv --label colour", "colour"),
         ("select data.csv --method ml-subset", "--n-features"),
         ("select data.csv --method ml-subset --n-features 99", "--n-features 99"),

@@ -57,7 +57,12 @@ def test_select_validates_by_group_and_names_the_bottle(run):
     assert suspects == [("504", "3.5")] * 2
 
     page, digest = Path("r.html").read_text(), hashlib.sha256(Path("train.csv").read_bytes()).hexdigest()
-    assert re.findall("<h2>(.*?)</h2>", page)[:3] == ["Confusion matrix", "Stable bands", "Samples to check"]
+    assert re.findall("<h2>(.*?)</h2>", page)[:4] == [
+        "Confusion matrix",
+        "What each variable buys",
+        "Stable bands",
+        "Samples to check",
+    ]
     assert f"Validated accuracy {expected.accuracy:.3f}" in page and "504 (2 rows)" in page and digest in page
     record = load("m.json").record_
     assert (

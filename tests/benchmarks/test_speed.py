@@ -2,11 +2,11 @@ import pandas as pd
 import pytest
 
 from rvs_nb.benchmarks import speed
-from rvs_nb.benchmarks.speed import TARGETS, against_targets
+from rvs_nb.benchmarks.speed import BASELINES, time_ratios
 
 
 def test_speed_ratios_are_summarised_by_geometric_mean_and_maximum():
-    single_jobs = {*TARGETS, *(base for base, _ in TARGETS.values())}
+    single_jobs = {*BASELINES, *BASELINES.values()}
     rows = [{"job": job, "seconds": 1.0} for job in single_jobs]
     for data, tbic in {"quick": 2.0, "slow": 32.0}.items():
         times = {"PLS-DA": 2.0, "TBIC": tbic, "ML subset": 6.0, "Bagged": 14.0, "monitor_gamma": 7 * tbic}
@@ -18,11 +18,10 @@ def test_speed_ratios_are_summarised_by_geometric_mean_and_maximum():
         "Bagged, small, geometric mean",
         "CellCleaner, geometric mean",
     ]
-    table = against_targets(pd.DataFrame(rows))
+    table = time_ratios(pd.DataFrame(rows))
     summaries = table.loc[[f"{job} of 18 sets" for job in jobs]]
     assert table.loc["TBIC, geometric mean of 18 sets", "ratio"] == pytest.approx(4)
     assert summaries["ratio"].tolist() == pytest.approx([16, 3, 7, 0.5])
-    assert summaries["met"].tolist() == [False, True, False, True]
 
 
 def test_the_start_up_jobs_end_as_they_should(root, monkeypatch):

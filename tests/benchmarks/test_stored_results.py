@@ -17,16 +17,19 @@ SAMPLED = [
     ("sensitivity", {"seed": 11, "outliers": 30, "wrong": 50}),
     ("sensitivity", {"seed": 64, "outliers": 50, "wrong": 0}),
     pytest.param("gamma_rule", {"seed": 104, "outliers": 50, "wrong": 50}, marks=pytest.mark.slow),
-    ("accuracy", {"data": "olive oil", **FOLD, "wrong": 0.04, "snv": False, "small": False}),
-    ("accuracy", {"data": "meat", **FOLD, "wrong": 0.04, "snv": True, "small": False}),
-    ("accuracy", {"data": "coffee", **FOLD, "wrong": 0.2, "snv": False, "small": False}),
-    ("accuracy", {"data": "raman_porkfat", **FOLD, "wrong": 0.2, "snv": False, "small": True}),
-    ("accuracy", {"data": "tab_olive_areas", **FOLD, "wrong": 0.04, "snv": False, "small": False}),
+    ("accuracy", {"data": "olive oil", **FOLD, "labels": "clean", "small": False}),
+    ("accuracy", {"data": "coffee", **FOLD, "labels": "20% at random", "small": False}),
+    ("accuracy", {"data": "raman_porkfat", **FOLD, "labels": "20% at random", "small": True}),
+    ("accuracy", {"data": "tab_olive_areas", **FOLD, "labels": "one-way", "small": False}),
+    ("wrong_labels", {"data": "olive oil", **FOLD, "labels": "one-way", "small": False}),
+    ("automatic_level", {"seed": 104, "outliers": 50, "wrong": 30}),
+    ("false_synthetic", {"case": "60 × 200, k = 3, d = 1.5", "seed": 1003}),
+    ("false_real", {"data": "nir_tecator", "fold": 1, "labels": "clean"}),
+    ("equal_length", {"data": "nir_tecator", **FOLD, "labels": "one-way"}),
     *[("audit", {"data": data, **FOLD}) for data in ("coffee", "meat", "olive oil", "purees")],
     ("meat_subset", {"seed": 5}),
-    ("probabilities", {"data": "nir_tecator", "wrong": 0.04}),
+    ("probabilities", {"data": "nir_tecator", "wrong": 0}),
     ("faulty_spectra", {"data": "coffee", **FOLD}),
-    ("gamma_real", {"data": "coffee", **FOLD, "wrong": 0.15}),
     ("validation", {"data": "coffee", "repeat": 0, "fold": 1}),
     ("known_truths", {"seed": 4}),
     ("unknown_classes", {"data": "olive oil", "fold": 1}),
@@ -35,8 +38,8 @@ SAMPLED = [
     ("rare_class", {"seed": 3}),
     ("pure_noise", {"shape": "60 × 500, 3 classes", "seed": 0}),
     *[
-        ("rules", {"rule": rule, "data": "nir_tecator", "small": True, "wrong": 0.2})
-        for rule in ("default", "cautious first round", "guaranteed sizes", "margins")
+        ("rules", {"rule": rule, "data": "nir_tecator", "small": True, "labels": "20% at random"})
+        for rule in ("default", "later rounds", "hurdle", "calibration")
     ],
     *[("named_failures", {"rule": rule, "seed": 1}) for rule in FAILURES],
 ]

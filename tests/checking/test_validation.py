@@ -96,3 +96,13 @@ def test_bad_arguments(settings, message):
 def test_bands_are_named_along_the_axis_and_joined_where_they_overlap():
     bands = pd.DataFrame({"first": [1030, 1002, 1026, 1016], "last": [1036, 1008, 1032, 1016]})
     assert stretches(bands, pd.Index(range(1040, 998, -2))) == ["1002 to 1008", "1016", "1026 to 1036"]
+
+
+def test_by_size_follows_the_ranking_and_ends_at_the_accuracy():
+    X, y = np.random.default_rng(0).normal(size=(300, 20)), np.arange(300) % 2
+    X[:, [7, 2]] += np.outer(y, [2.5, 1.5])
+    result = validate(TBICSelector(), X, y)
+    assert TBICSelector().fit(X, y).ranked_[:2].tolist() == [7, 2]
+    assert result.by_size[1] == pytest.approx(validate(TBICSelector(max_features=1), X, y).accuracy, abs=0.01)
+    assert result.by_size[1] < result.by_size[2] and result.by_size.iloc[-1] == result.accuracy
+    assert validate(BaggedREDDA(), X, y).by_size.empty

@@ -92,6 +92,12 @@ WRONG_ANSWERS = {
         ("y[is_training]", "y_true[is_training]", "Train with the labels `y`"),
         ("TBICSelector(gamma)", "TBICSelector()", "argument `gamma`"),
     ],
+    "checks_needed": [
+        ("np.sort(chances)[::-1]", "np.sort(chances)", "MOST doubtful"),
+        ("share * expected_finds[-1]", "share", "TOTAL"),
+        (")) + 1", "))", "one more"),
+        (">= share", "> share", "EQUALS"),
+    ],
     "plateau_end": [
         ("break", "continue", "comes back"),
         ("break", "return gamma", "AFTER the change"),

@@ -11,7 +11,8 @@ import pooch
 import pytest
 
 from rvs_nb.data import quadram
-from rvs_nb.data.quadram import PublishedFile, available_spectra, fetch_fresh_meats, fetch_olive_oils
+from rvs_nb.data.downloads import PublishedFile
+from rvs_nb.data.quadram import available_spectra, fetch_fresh_meats, fetch_olive_oils
 from rvs_nb.data.tables import read_table
 
 SYNTHETIC = b"Wavenumbers,FreshPork_A,FreshPork_B,FreshTurkey_B,FreshTurkey_B\n1000.5,1,2,3,4\n1002.5,5,6,7,8\n"
@@ -32,17 +33,22 @@ def test_the_published_files(data_folder, fetch, file, sizes):
     assert set(groups.value_counts()) == {2} and set(y.groupby(groups).nunique()) == {1}
 
 
+def publish_at(port, monkeypatch):
+    """Move both sets to a local port, as synthetic files."""
+    for constant, path in {"FRESH_MEATS": "meat/abc/meats.csv", "OLIVE_OILS": "oil/abc/oils.csv"}.items():
+        file = PublishedFile("quadram", f"http://127.0.0.1:{port}/{path}", hashlib.sha256(SYNTHETIC).hexdigest())
+        monkeypatch.setattr(quadram, constant, file)
+
+
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     """An empty cache and no data folder. The meats' file is a synthetic one, and its server refuses to connect."""
     monkeypatch.delenv("RVS_NB_DATA", raising=False)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
-    file = PublishedFile("meats.csv", "meat/abc", hashlib.sha256(SYNTHETIC).hexdigest())
-    monkeypatch.setattr(quadram, "FRESH_MEATS", file)
     with socket.socket() as not_listening:
         not_listening.bind(("127.0.0.1", 0))
-        monkeypatch.setattr(quadram, "SERVER", f"http://127.0.0.1:{not_listening.getsockname()[1]}")
+        publish_at(not_listening.getsockname()[1], monkeypatch)
         yield tmp_path / "cache" / "quadram"
 
 
@@ -54,7 +60,7 @@ def served(cache, tmp_path, monkeypatch):
     path.write_bytes(SYNTHETIC)
     with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "server")) as server:
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        monkeypatch.setattr(quadram, "SERVER", f"http://127.0.0.1:{server.server_port}")
+        publish_at(server.server_port, monkeypatch)
         yield path
         server.shutdown()
 

@@ -16,7 +16,7 @@ def test_without_trimming_the_closed_form_is_exact(experiment, model):
     screened, full = both_searches(experiment, gamma=0, model=model, swap=False, max_features=4)
     assert screened.steps_["subset"].tolist() == full.steps_["subset"].tolist()
     shortlisted = (screened.rounds_ >= 2).to_numpy()
-    assert (screened.rounds_ == 2).to_numpy().sum() > 10
+    assert shortlisted.sum() > len(screened.steps_) + 10
     np.testing.assert_allclose(
         screened.differences_.to_numpy()[shortlisted], full.differences_.to_numpy()[shortlisted], atol=1e-6
     )

@@ -80,7 +80,7 @@ def test_wrong_labels_in_a_diffuse_signal_are_found():
 
 def test_both_survive_saving(bagged, tmp_path):
     new = synthetic(20, 1)[0]
-    selector = TBICSelector().fit(*synthetic(100, 0))
+    selector = TBICSelector(ridge="auto").fit(*synthetic(100, 0))
     for fitted in (bagged, selector):
         save(fitted, tmp_path / "model.json")
         np.testing.assert_allclose(load(tmp_path / "model.json").predict_proba(new), fitted.predict_proba(new))
@@ -91,9 +91,9 @@ def test_the_ridge_lets_a_list_outgrow_few_rows(data_folder):
     scores = []
     for fold in range(3):
         X, y, _, X_test, y_test, groups = spoiled_fold("nir_forages", 0, fold, small=True)
-        default, plain = TBICSelector().fit(X, y, groups), TBICSelector(model="EEE", max_features=7).fit(X, y, groups)
-        assert plain.ridge_ == 0 and len(default.selected_) <= 20
-        scores.append(default.score(X_test, y_test) - plain.score(X_test, y_test))
+        ridge, plain = TBICSelector(ridge="auto").fit(X, y, groups), TBICSelector().fit(X, y, groups)
+        assert plain.ridge_ == 0 and len(ridge.selected_) <= 20
+        scores.append(ridge.score(X_test, y_test) - plain.score(X_test, y_test))
     assert np.mean(scores) > 0.03
 
 

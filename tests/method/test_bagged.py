@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from rvs_nb import BaggedREDDA, load
+from rvs_nb import BaggedREDDA, TBICSelector, load
 from rvs_nb.app.cli import main
 from rvs_nb.data.adulteration import add_spike
 from rvs_nb.data.coffee import load_coffee
@@ -15,10 +15,23 @@ def test_frequencies_and_out_of_bag_probabilities(experiment):
     frequencies = dict(zip(X.columns, fitted.frequencies_, strict=True))
     assert min(frequencies[name] for name in ("x1", "x2", "x3")) > 0.9 and frequencies["constant"] == 0
     assert np.mean([frequencies[f"x{j}"] for j in range(8, 17)]) < 0.15
-    np.testing.assert_allclose(fitted.oob_probabilities_.sum(axis=1), 1)
+    is_judged = np.isfinite(fitted.oob_probabilities_).all(axis=1)
+    assert set(experiment.outliers) <= set(np.flatnonzero(~is_judged)) <= set(np.flatnonzero(fitted.trimmed_))
+    np.testing.assert_allclose(fitted.oob_probabilities_[is_judged].sum(axis=1), 1)
     agrees = fitted.classes_[fitted.oob_probabilities_.argmax(axis=1)] == experiment.y
-    assert fitted.oob_score_ == agrees.mean() > 0.88 and agrees.iloc[experiment.mislabelled].mean() < 0.2
-    assert fitted.trimmed_.sum() <= 25
+    assert fitted.oob_score_ == agrees[is_judged].mean() > 0.88 and agrees.iloc[experiment.mislabelled].mean() < 0.2
+    assert fitted.trimmed_[experiment.spoiled].all() and fitted.trimmed_.sum() <= 30
+    assert BaggedREDDA(0.03).fit(X, experiment.y).trimmed_.sum() == 15
+
+
+@pytest.mark.parametrize("n_rows", [90, 300])
+def test_it_finds_a_class_that_lies_on_both_sides(n_rows):
+    rng, y = np.random.default_rng(0), np.arange(n_rows + 600) % 3
+    X = rng.normal(size=(len(y), 100))
+    X[:, 0] += 8 * (y == 1)
+    X[:, 1] += rng.choice([-8, 8], len(y)) * (y == 2)
+    for estimator in (BaggedREDDA(), TBICSelector()):
+        assert estimator.fit(X[:n_rows], y[:n_rows]).score(X[n_rows:], y[n_rows:]) > 0.98
 
 
 def test_replicates_stay_together():

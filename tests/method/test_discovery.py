@@ -22,9 +22,13 @@ def lab(seed=0, n_training=120, n_known=60, n_strangers=20, n_columns=40):
 def test_the_class_and_its_variables_are_found_despite_bad_training_rows(seed):
     X, y, batch = lab(seed)
     X[:3] += np.random.default_rng(seed).normal(0, 1e4, (3, 40))
-    found = discover(X, mislabel(y, 3, seed)[0], batch)
-    assert found.finding == "new class" and found.proposed[60:].sum() >= 19 and found.proposed[:60].sum() <= 5
-    assert found.selected.tolist() == [37, 38, 39]
+    at_a_given_level, by_default = (
+        discover(X, mislabel(y, 3, seed)[0], batch, gamma=gamma) for gamma in (0.05, "auto")
+    )
+    for found in (at_a_given_level, by_default):
+        assert found.finding == "new class" and found.proposed[60:].sum() >= 19 and found.proposed[:60].sum() <= 5
+    assert at_a_given_level.selected.tolist() == [37, 38, 39]
+    assert by_default.selected[-3:].tolist() == [37, 38, 39] and len(by_default.selected) <= 4  # one may be by chance
 
 
 @pytest.mark.parametrize("rows", [slice(None), slice(0, None, 3)], ids=["all classes", "one class"])

@@ -51,12 +51,15 @@ def test_a_rounded_axis_is_matched_without_interpolating(model):
 
 
 @pytest.mark.parametrize(
-    "axis", [np.arange(898, 1290, 4.0), np.arange(1286, 897, -0.5), AXIS + 0.7], ids=["coarse", "fine", "shifted"]
+    "axis",
+    [np.arange(898, 1290, 4.0), np.arange(1286, 897, -0.5), np.append(AXIS[0] - 1.93, AXIS) + 0.7],
+    ids=["coarse", "fine", "shifted"],
 )
 def test_another_axis_is_interpolated(model, axis):
     with pytest.warns(UserWarning, match="interpolated") as caught:
         table = model.audit(spectra(axis))
-    assert len(caught) == 1 and (table["predicted"] == LABELS).all() and table["conforms"].mean() > 0.85
+    assert len(caught) == 1 and (table["predicted"] == LABELS).all()
+    assert table["conforms"].mean() > model.audit(spectra(AXIS))["conforms"].mean() - 0.05 > 0.8
 
 
 @pytest.mark.parametrize("steps", ["", "snv"])

@@ -33,5 +33,5 @@ def test_a_wrong_label_does_not_confirm_itself_when_the_classes_are_far_apart():
     X, y = np.random.default_rng(0).normal(size=(40, 10)), np.arange(40) // 20
     X += 100 * y[:, None]
     y[19] = 1
-    check = cross_check(sort_by_class(X, y), np.arange(40), 0.05, np.random.default_rng(0))
-    assert (check.last.posteriors[:, 19].argmax(axis=1) == 0).all()
+    check = cross_check(sort_by_class(X, y), np.arange(40), np.random.default_rng(0))
+    assert (np.vstack(check.evidence.scores)[:, 19].argmax(axis=1) == 0).all()

@@ -114,5 +114,5 @@ def test_trimming_does_not_empty_a_class_silently():
     X, y = np.vstack([rng.normal(size=(96, 2)), rng.normal(0, 100, (4, 2))]), ["wide"] * 100
     y[:96] = ["a", "b"] * 48
     with pytest.warns(UserWarning, match="3 of the 4 rows of class 'wide'"):
-        fit = REDDA(0.1, "EEE").fit(X, y)
+        fit = REDDA(0.1, "EEE", safeguards=False).fit(X, y)
     assert fit.trimmed_.sum() == 10 and (fit.priors_ > 0).all()

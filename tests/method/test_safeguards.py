@@ -12,7 +12,7 @@ from rvs_nb.benchmarks.protocol import spoiled_fold
 from rvs_nb.data.adulteration import mislabel
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.simulation import simulate_experiment
-from rvs_nb.studies.gaussian_baselines import paper_ml_subset, paper_tbic
+from rvs_nb.studies.gaussian_baselines import paper_ml_subset, paper_tbic, redda
 
 SELECTING = {"TBIC": TBICSelector(), "ML": MLSubsetSelector(3), "bagged": BaggedREDDA()}
 ALL = SELECTING | {"REDDA": REDDA()}
@@ -34,12 +34,12 @@ def rare_class(seed):
     return X, y, new
 
 
-@pytest.mark.parametrize("name", ["nir_tecator", "gene_srbct", "raman_tablets"])
-def test_heavy_trimming_does_not_give_up(data_folder, name):
+@pytest.mark.parametrize(("name", "ridge"), [("nir_tecator", 0), ("gene_srbct", 0), ("raman_tablets", "auto")])
+def test_heavy_trimming_does_not_give_up(data_folder, name, ridge):
     accuracies = []
     for fold in range(3):
         X, y, _, X_test, y_test, groups = spoiled_fold(name, 0, fold, wrong=0.2)
-        fitted = TBICSelector(0.25).fit(X, y, groups)
+        fitted = TBICSelector(0.25, ridge=ridge).fit(X, y, groups)
         assert len(fitted.selected_) > 0
         accuracies.append(fitted.score(X_test, y_test))
     assert np.mean(accuracies) > 0.6
@@ -86,7 +86,7 @@ def test_a_class_with_a_third_of_its_labels_wrong_is_cleaned(estimator):
 
 
 @pytest.mark.filterwarnings("ignore:Nothing was selected")
-@pytest.mark.parametrize("gamma", [0, 0.25])
+@pytest.mark.parametrize("gamma", ["auto", 0, 0.25])
 def test_pure_noise_seldom_selects_anything(gamma):
     draws = (np.random.default_rng(seed).normal(size=(60, 200)) for seed in range(60))
     assert sum(len(TBICSelector(gamma).fit(X, np.arange(60) % 2).selected_) > 0 for X in draws) <= 3
@@ -165,9 +165,7 @@ def test_the_sweeps_take_a_polars_frame_too(experiment):
     assert sweep_sizes(MLSubsetSelector(3), frame, experiment.y, [3], cv=2).table["subset"][0] == ("x1", "x2", "x3")
 
 
-@pytest.mark.parametrize(
-    "estimator", [paper_tbic(), paper_ml_subset(3), REDDA(model="all")], ids=["TBIC", "ML", "REDDA"]
-)
+@pytest.mark.parametrize("estimator", [paper_tbic(), paper_ml_subset(3), redda()], ids=["TBIC", "ML", "REDDA"])
 def test_the_papers_settings_have_no_safeguards_and_no_calibration(estimator, experiment):
     X, y = experiment.X.iloc[:, :5], experiment.y
     explicit = clone(estimator).set_params(safeguards=False, calibrate=False)
@@ -196,8 +194,12 @@ def test_groups_that_leave_nothing_out_of_bag_still_fit(estimator, experiment, g
 def test_as_published_gives_the_papers_settings_and_takes_further_arguments(experiment):
     X, y = experiment.X.iloc[:, :5], experiment.y
     by_hand = {
-        TBICSelector.as_published(0.1): TBICSelector(0.1, "all", False, look_ahead=0, hurdle=0, reweight=False),
-        MLSubsetSelector.as_published(3, 0.1): MLSubsetSelector(3, 0.1, "VVV", trim_on="all", reweight=False),
+        TBICSelector.as_published(0.1): TBICSelector(
+            0.1, "all", False, look_ahead=0, hurdle=0, reweight=False, safeguards=False
+        ),
+        MLSubsetSelector.as_published(3, 0.1): MLSubsetSelector(
+            3, 0.1, "VVV", trim_on="all", reweight=False, safeguards=False
+        ),
     }
     for published, expected in by_hand.items():
         assert published.get_params() == expected.get_params()

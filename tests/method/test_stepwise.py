@@ -1,11 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.datasets import load_wine
 
 from rvs_nb import TBICSelector
 from rvs_nb.data.adulteration import mislabel
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.simulation import simulate_experiment
+from rvs_nb.display.steps import plot_history
+from rvs_nb.plain.grouping import tbic_difference
 
 
 def chosen(seed, **settings):
@@ -26,8 +29,9 @@ def test_screening_changes_nothing(seed):
 def test_the_swap_frees_the_greedy_trap(reference):
     X = pd.read_csv(reference / "greedy_trap.csv")
     y = X.pop("label")
-    assert TBICSelector(model="VVV", swap=False).fit(X, y).selected_.tolist() == [0, 1, 5]
-    fit = TBICSelector().fit(X, y)
+    assert TBICSelector.as_published(model="VVV").fit(X, y).selected_.tolist() == [0, 1, 5]
+    assert TBICSelector().fit(X, y).selected_.tolist() == [0, 1, 2]
+    fit = TBICSelector(model="VVV").fit(X, y)
     assert fit.selected_.tolist() == [0, 1, 2]
     assert fit.steps_.query("action == 'swap' and decision == 'accepted'")[
         ["variable", "replaces"]
@@ -39,7 +43,7 @@ def test_pure_noise_selects_nothing(n, p, classes):
     rng = np.random.default_rng(0)
     X, y = rng.normal(size=(n, p)), rng.integers(classes, size=n)
     with pytest.warns(UserWarning, match="Nothing was selected"):
-        fit = TBICSelector().fit(X, y)
+        fit = TBICSelector(0.05).fit(X, y)
     assert fit.transform(X).shape == (n, 0) and fit.trimmed_.sum() == n // 20
     np.testing.assert_allclose(fit.predict_proba(X[:2]), [fit.classifier_.priors_] * 2)
     np.testing.assert_allclose(fit.classifier_.priors_, np.bincount(y) / n, atol=0.05)
@@ -139,6 +143,68 @@ def test_the_limit_leaves_room_for_many_classes(n_classes, n_each):
 
 
 def test_a_limit_that_is_reached_is_reported():
-    with pytest.warns(UserWarning, match="stopped at its limit of 12 variables.*20 classes can need 19"):
+    with pytest.warns(UserWarning, match="stopped at its limit of 13 variables.*20 classes can need 19"):
         fitted = TBICSelector().fit(*a_variable_for_each_class(20, 2, seed=0))
-    assert "The limit of 12 variables was reached" in fitted.summary()
+    assert "The limit of 13 variables was reached" in fitted.summary()
+
+
+def wines_with_noise():
+    X, y = load_wine(return_X_y=True)
+    return np.hstack([X, np.random.default_rng(0).normal(size=(len(X), 100))]), y
+
+
+def test_noise_columns_stay_off_the_list_of_the_wines():
+    fit = TBICSelector().fit(*wines_with_noise())
+    assert np.sum(fit.selected_ >= 13) <= 1 and len(fit.selected_) >= 4 and "limit" not in fit.stop_reason_
+
+
+@pytest.mark.parametrize("model", ["auto", "VVV"])
+def test_the_plain_code_gives_every_step_of_a_default_search(model):
+    X, y = wines_with_noise()
+    fit = TBICSelector(model=model).fit(X, mislabel(y, 9)[0])
+    X, y, current = X[~fit.suspects_], mislabel(y, 9)[0][~fit.suspects_], ()
+    assert fit.suspects_.any() and np.array_equal(fit.suspects_, fit.trimmed_)
+    for step in fit.steps_.itertuples():
+        if step.action in ("add", "remove"):
+            others, name = [j for j in current if j != step.variable], step.model[0] * 3
+            plain = tbic_difference(X, y, others, step.variable, 0, name, all_regressors=True)
+            assert step.tbic_difference == pytest.approx(plain, abs=1e-4)
+            assert (step.decision == "rejected") == ((plain > step.hurdle) == (step.action == "remove"))
+        current = step.subset
+
+
+def test_few_variables_on_a_list_are_false():
+    counts = np.zeros(2)
+    for seed in range(30):
+        X, y = np.random.default_rng(seed).normal(size=(100, 1000)), np.arange(100) % 2
+        X[:, :3] += 2 * y[:, None]
+        counts += np.bincount(TBICSelector().fit(X, y).selected_ >= 3, minlength=2)
+    assert counts[0] >= 0.9 * 90 and counts[1] / counts.sum() <= 0.1
+
+
+@pytest.mark.filterwarnings("ignore:Nothing was selected")
+@pytest.mark.parametrize("is_declared", [False, True])
+def test_copies_add_no_evidence(is_declared):
+    """Exact copies are found, and near ones are declared."""
+    n_selected = []
+    for seed in range(20):
+        rng, specimens = np.random.default_rng(seed), np.arange(120) // 3
+        X = rng.normal(size=(40, 100))[specimens] + rng.normal(0, 0.1 * is_declared, (120, 100))
+        n_selected.append(len(TBICSelector().fit(X, specimens % 2, specimens if is_declared else None).selected_))
+    assert np.count_nonzero(n_selected) <= 3
+
+
+def test_a_named_model_without_swaps_keeps_the_cross_check(experiment):
+    fit = TBICSelector(0.05, "VVV", swap=False).fit(experiment.X, experiment.y)
+    assert fit.suspects_[experiment.mislabelled].mean() > 0.9
+
+
+def test_a_ridge_search_is_asked_for_and_named():
+    X, y = wines_with_noise()
+    assert TBICSelector().fit(X, y).ridge_ == 0
+    fit = TBICSelector(ridge=0.2).fit(X, y)
+    assert fit.ridge_ == 0.2 and "ridge_gain" in fit.steps_ and "tbic_difference" not in fit.steps_
+    assert "ridge gain" in fit.summary() and plot_history(fit).get_ylabel() == "Ridge gain"
+    for arguments, message in (({"ridge": -1}, "ridge must be"), ({"ridge": 1, "model": "VVV"}, "only the model EEE")):
+        with pytest.raises(ValueError, match=message):
+            TBICSelector(**arguments).fit(X, y)

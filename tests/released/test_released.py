@@ -55,12 +55,22 @@ def commands_of(parser):
     return next(action.choices for action in parser._actions if action.dest == "command")
 
 
+def as_changed(text):
+    """A released argument or flag, with the default that the changelog announces."""
+    return text.replace("gamma=0.05,", "gamma=auto,").replace("gamma=0.05", "gamma='auto'")
+
+
+WITH_AUTOMATIC_GAMMA = ("TBICSelector", "MLSubsetSelector", "BaggedREDDA", "discover")
+
+
 @pytest.mark.parametrize("path", RELEASED["names"])
 def test_a_released_name_takes_the_same_arguments(path):
     item, before = resolve(path), RELEASED["names"][path]
     if before is None:  # a constant or a type
         return
     now = arguments_of(item)
+    if path.partition(":")[2] in WITH_AUTOMATIC_GAMMA:
+        before = {as_changed(argument): by_position for argument, by_position in before.items()}
     by_position = [argument for argument in before if before[argument]]
     assert list(now)[: len(by_position)] == by_position and before.keys() <= now.keys()
     assert all("=" in argument or "*" in argument for argument in now.keys() - before.keys())
@@ -68,7 +78,9 @@ def test_a_released_name_takes_the_same_arguments(path):
 
 @pytest.mark.parametrize("command", RELEASED["flags"])
 def test_a_released_command_takes_the_same_flags(command):
-    assert RELEASED["flags"][command].items() <= flags_of(commands_of(build_parser())[command]).items()
+    assert {flag: as_changed(text) for flag, text in RELEASED["flags"][command].items()}.items() <= flags_of(
+        commands_of(build_parser())[command]
+    ).items()
 
 
 @pytest.mark.parametrize("file", RELEASED["saved"])
