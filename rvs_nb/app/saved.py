@@ -207,6 +207,8 @@ def write_step(step: Any) -> dict[str, Any]:
     }
     if len(getattr(step, "gaps_", [])):
         data["gaps"] = step.gaps_.tolist()
+    if getattr(step, "uneven_", None):
+        data["uneven"] = encode(step.uneven_)
     return data
 
 # %% ../../nbs/saving/01_model_file.ipynb #8e537737
@@ -225,6 +227,8 @@ def read_step(data: dict[str, Any], names: pd.Index | None = None) -> Any:
         step.columns_ = names
     if "gaps" in data:
         step.gaps_ = np.array(data["gaps"], int)
+    if "uneven" in data:
+        step.uneven_ = decode(data["uneven"])
     for key in kind.fields:
         setattr(step, f"{key}_", decode(data["fields"][key]))
     return step

@@ -37,8 +37,8 @@ def preprocessing_steps(names: str, n_points: int, quantity: str | None = None) 
 
     The names are clean, absorbance (from transmittance), snv, msc, baseline, smooth, derivative and derivative2. The
     last three are Savitzky–Golay filters, over 11 points unless a window follows a colon. When they are fitted to a
-    data frame whose axis has gaps, these and baseline treat each stretch on its own. clean is `CellCleaner`. It always
-    runs first, wherever it is named, since the other steps would spread a bad cell over its row.
+    data frame, these and baseline follow the spacing of its axis, and treat each stretch between gaps on its own. clean
+    is `CellCleaner`. It always runs first, wherever it is named, since the other steps would spread a bad cell.
 
     `quantity` is what the spectra's file declares them to be. If that is absorbance, they are not converted again.
 

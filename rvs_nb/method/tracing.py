@@ -16,7 +16,7 @@ from scipy import sparse
 from sklearn.base import OneToOneFeatureMixin
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
-from ..common.steps import stretches_of, window_within
+from ..common.steps import stretches_of, whole_windows, window_matrix
 
 # %% ../../nbs/method/12_tracing.ipynb #1c53e1ac
 class Trace(NamedTuple):
@@ -103,15 +103,12 @@ def reach_of(step: Any, trace: Trace) -> Any:
 
 
 def _windows(n_points: int, window: int, mode: str) -> Any:
-    points = np.arange(n_points)
     if mode == "interp":
-        window = window_within(window, n_points)
-        starts = np.clip(points - window // 2, 0, n_points - window)
+        read = whole_windows(n_points, window)
     else:
-        starts = points - window // 2
-    read = (starts[:, None] + np.arange(window)).ravel()
-    read = read % n_points if mode == "wrap" else np.clip(read, 0, n_points - 1)
-    return sparse.coo_array((np.ones(len(read)), (points.repeat(window), read)), shape=(n_points, n_points))
+        read = np.arange(n_points)[:, None] - window // 2 + np.arange(window)
+        read = read % n_points if mode == "wrap" else np.clip(read, 0, n_points - 1)
+    return window_matrix(read, np.ones(read.shape))
 
 # %% ../../nbs/method/12_tracing.ipynb #4be9bb7a
 def empty_after(step: Any, empty: BoolArray, n_out: int) -> BoolArray:

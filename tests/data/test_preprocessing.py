@@ -1,4 +1,4 @@
-"""The ends of a spectrum, gaps in its axis, and the kinds of table. The spectra are synthetic."""
+"""The ends of a spectrum, the gaps and the spacing of its axis, and the kinds of table. The spectra are synthetic."""
 
 import json
 import tracemalloc
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from chemotools.baseline import RubberbandCorrection
 from scipy.signal import savgol_filter
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
@@ -79,6 +80,75 @@ def test_the_rubber_band_removes_a_slope_on_both_sides_of_a_gap():
 )
 def test_an_uneven_axis_has_no_gap(axis):
     assert not len(gaps_in(pd.Index(axis)))
+
+
+UNEVEN = {
+    "two resolutions": np.r_[400:700:5, 700:1100:15],
+    "converted": (1e7 / np.arange(4000, 10000, 80)).round(2),
+    "micrometres": (1e4 / np.linspace(10000, 25000, 40)).round(3),
+    "a lost point": np.delete(np.arange(1000, 1100, 2), 20),
+    "through zero": np.r_[-40:0:2, 0:90:3],
+    "beside an even stretch": np.r_[400:440:2, 900:930:2, 930:990:4],
+}
+
+
+@pytest.mark.filterwarnings("ignore:The axis has a gap")
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize("axis", UNEVEN)
+def test_a_straight_line_on_an_uneven_axis(axis, direction):
+    points = UNEVEN[axis][::direction]
+    X, line = noise(points), 3 + 5 * points / np.ptp(points)
+
+    def change(name):
+        return (preprocess(X + line, name) - preprocess(X, name)).to_numpy()
+
+    assert np.allclose(change("baseline"), 0) and np.allclose(change("derivative2"), 0)
+    assert np.allclose(change("smooth"), line) and np.allclose(change("smooth:5,derivative2:3"), 0)
+    for stretch in np.split(np.arange(len(points)), gaps_in(X.columns)):
+        assert np.allclose(change("derivative")[:, stretch], np.diff(line[stretch]).mean())
+
+
+@pytest.mark.parametrize("name", ORDERS)
+def test_an_uneven_filter_is_the_parabola_of_each_window(name):
+    axis = UNEVEN["converted"]
+    X = noise(axis)
+    result, places = preprocess(X, name), axis / np.diff(axis).mean()
+    for point, start in [(0, 0), (3, 0), (30, 25), (74, 64)]:
+        window = slice(start, start + 11)
+        parabola = np.polynomial.Polynomial.fit(places[window], X.iloc[0, window], 2)
+        assert np.isclose(result.iat[0, point], parabola.deriv(ORDERS[name])(places[point]))
+
+
+def test_an_uneven_rubber_band_is_that_of_the_filled_in_spectrum():
+    axis, fine = UNEVEN["two resolutions"], np.arange(400, 1091, 5)
+    X = noise(axis)
+    filled = [np.interp(fine, axis, row) for row in X.to_numpy()]
+    assert np.allclose(preprocess(X, "baseline"), RubberbandCorrection().fit_transform(filled)[:, np.isin(fine, axis)])
+
+
+@pytest.mark.parametrize("spelling", ["{:.0f}".format, "{:.2f}".format, "{:.4g}".format, "{:.6g}".format, np.float32])
+@pytest.mark.parametrize("step", [1.2, 1.92847, -3.857])
+def test_a_rounded_axis_is_even(step, spelling):
+    X = noise([spelling(point) for point in 987.654 + step * np.arange(-100, 100)])
+    for name in ["baseline", *ORDERS]:
+        assert np.array_equal(preprocess(X, name), preprocess(X.to_numpy(), name))
+
+
+@pytest.mark.parametrize("name", ["baseline", "derivative2"])
+def test_a_slope_on_an_uneven_axis_is_no_signal(root, name):
+    table = read_table(root / "tests/files/uneven_axis_slope.csv", verbose=False)
+    with pytest.warns(UserWarning, match="Nothing"):
+        assert not len(TBICSelector().fit(preprocess(table.X, name), table.y).selected_)
+
+
+def test_a_saved_model_follows_an_uneven_axis(tmp_path):
+    X, y = noise(UNEVEN["beside an even stretch"]), np.arange(20) % 2
+    X[930] += 9 * y
+    steps = preprocessing_steps("smooth:5,baseline,derivative", X.shape[1])
+    with pytest.warns(UserWarning, match="gap"):
+        save(make_pipeline(*steps, TBICSelector()).fit(X, y), tmp_path / "model.json")
+        expected = preprocess(X, "smooth:5,baseline,derivative")
+    assert np.allclose(load(tmp_path / "model.json").preprocessed(X.iloc[:, ::-1]), expected)
 
 
 def test_a_lone_point_is_refused():

@@ -217,6 +217,17 @@ def test_old_steps_still_pad_the_ends_and_cross_gaps(root, name, tmp_path):
         np.testing.assert_allclose(model.audit(X)["conformity"], expected[f"{name}_conformity"], rtol=1e-7)
 
 
+def test_old_steps_still_work_per_point_on_an_uneven_axis(root, tmp_path):
+    """Commit 53cb932 saved this model, of synthetic spectra, and its results. Never write them again."""
+    folder = root / "tests" / "saved_v3_uneven"
+    expected = pd.read_csv(folder / "expected.csv")
+    save(load(folder / "steps.json"), tmp_path / "again.json")
+    for model in (load(folder / "steps.json"), load(tmp_path / "again.json")):
+        np.testing.assert_allclose(
+            model.score_samples(expected.filter(regex=r"^\d")), expected["log_density"], rtol=1e-9
+        )
+
+
 def test_numeric_names_that_an_ordinary_pipeline_forgot(tmp_path):
     X, y = load_coffee()
     X, file = X.iloc[:, ::20].rename(columns=float), tmp_path / "model.json"
