@@ -58,7 +58,7 @@ def axis_value(name: Hashable) -> float:
 # %% ../../nbs/common/04_axis.ipynb #7d8e7eaa
 _UNIT_OF_GROUP = {"wavenumber": "cm⁻¹", "nm": "nm", "micron": "µm"}
 _WORDS_FOR_UNIT = {
-    "cm⁻¹": r"wave ?number|raman ?shift|cm\^?[-−⁻][1¹]|1/cm",
+    "cm⁻¹": r"(?:wave ?number|raman ?shift)(?!s?[\W_]*(?:nm|[µμu]m)\b)|cm\^?[-−⁻][1¹]|1/cm",
     "nm": r"\bnm\b|nanomet",
     "µm": r"\b[µμu]m\b|micromet",
 }

@@ -6,8 +6,9 @@
 __all__ = ['folder_parts']
 
 # %% ../../nbs/reading/14_folders.ipynb #fb2bfcca
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -22,7 +23,7 @@ from .files import Files, naming, without_gzip
 from .formats import file_parts
 from .parts import Field, Parts, Settings, on_one_axis
 from .quantities import SINGLE_BEAM, common_quantity, warn_of_two_scales
-from .words import distinct
+from .words import distinct, key, names_axis, names_class_code, names_identifier, names_label
 
 # %% ../../nbs/reading/14_folders.ipynb #37f1773e
 def folder_parts(files: Files, settings: Settings, progress: bool | str = False) -> Parts:
@@ -37,7 +38,7 @@ def folder_parts(files: Files, settings: Settings, progress: bool | str = False)
     spectra = _like_the_usual(names, readable, problems) if settings.allow_bad_files else list(readable.values())
     _check_no_tables(spectra, names)
     parts = on_one_axis(spectra, [repr(name) for name in names])
-    parts.fields = _fields(spectra, names)
+    parts.fields = _fields(spectra, names, settings.claimed)
     parts.unread = {i: problems[file] for i, file in enumerate(parts.fields[0].places) if file in problems}
     parts.quantity = _quantity(spectra, parts.values, samples=parts.fields[0].cells)
 
@@ -121,29 +122,47 @@ def _quantity(spectra: Sequence[Parts], values: FloatArray, samples: Sequence[st
     return quantity
 
 # %% ../../nbs/reading/14_folders.ipynb #722cee98
-def _fields(spectra: Sequence[Parts], names: Sequence[str]) -> list[Field]:
+def _fields(spectra: Sequence[Parts], names: Sequence[str], claimed: Collection[str]) -> list[Field]:
     sizes = [len(parts.values) for parts in spectra]
     files = np.repeat(names, sizes).tolist()
     samples = []
     for name, size in zip(names, sizes, strict=True):
         samples += [name] if size == 1 else [f"{name} #{i + 1}" for i in range(size)]
-    fields = [Field("file", samples, files)]
+    fields = [Field("file" if samples == files else "spectrum", samples, files)]
     if any("/" in name for name in names):
         folders = [name.split("/")[0] if "/" in name else "" for name in files]
         fields.append(Field("label", folders, files, is_declared_label=True))
     if max(sizes) == 1:
         return fields
+    fields.append(Field("file", files, files))
     own_fields = list(map(_cells_by_name, spectra))
     for heading in distinct(chain.from_iterable(own_fields)):
         column = []
         for cells, size in zip(own_fields, sizes, strict=True):
             column += cells.get(heading, [""] * size)
-        fields.append(Field(heading, column, files))
+        field = Field(heading, column, files)
+        is_replicate = key(heading) not in claimed and _counts_within_files(field)
+        fields.append(replace(field, name="replicate") if is_replicate else field)
     return fields
 
 
 def _cells_by_name(parts: Parts) -> dict[str, list[str]]:
     return {field.name: field.cells for field in parts.fields}
+
+# %% ../../nbs/reading/14_folders.ipynb #13824572
+def _counts_within_files(field: Field) -> bool:
+    """Whether a field that would pass for classes only numbers the spectra of each file."""
+    found = [re.fullmatch(r"(.*?)[\W_]*([0-9]+)(\D*)", key(cell)) for cell in field.cells]
+    rows = [(file, match[1], int(match[2])) for file, match in zip(field.places, found, strict=True) if match]
+    if len(rows) <= len(found) / 2 or len(set(field.cells)) == len(found):
+        return False
+    files, stems, numbers = map(set, zip(*rows, strict=True))
+    is_named = any(names_label(name) or names_class_code(name) for name in [field.name, *stems - {"y"}])
+    if is_named or not (names_axis(field.name) or field.is_text) or (field.name and names_identifier(field.name)):
+        return False
+    has_one_word_each = len({(file, stem) for file, stem, _ in rows}) == len(files)
+    has_no_holes = min(numbers) <= 1 and max(numbers) - min(numbers) < len(numbers)
+    return has_one_word_each and has_no_holes and len(set(rows)) == len(rows)
 
 # %% ../../nbs/reading/14_folders.ipynb #8f98055d
 def _like_the_usual(names: Sequence[str], readable: dict[str, Parts], problems: dict[str, str]) -> list[Parts]:

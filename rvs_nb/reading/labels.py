@@ -65,13 +65,17 @@ def _only(candidates: Sequence[Field]) -> Field:
     return candidates[0]
 
 # %% ../../nbs/reading/15_labels.ipynb #b7c0989f
+_REPLICATE = re.compile(r"(?:measurement|scan|rep(?:licate|etition|eat)?|acquisition)(?:[\W_]*\d+|[\W_]+[a-z])")
+
+
 def _may_be_classes(field: Field) -> bool:
     cells = [key(cell) for cell in field.cells if cell.strip()]
     has_repeats = len(set(cells)) < len(cells)
     is_mostly_filled = len(cells) > len(field.cells) / 2
     is_remark = key(field.name).removesuffix("s") in ("remark", "comment", "note", "title", "date", "time")
     is_identifier = bool(field.name) and names_identifier(field.name) and not names_class_code(field.name)
-    return has_repeats and is_mostly_filled and not is_remark and not is_identifier
+    is_replicate = all(map(_REPLICATE.fullmatch, cells))
+    return has_repeats and is_mostly_filled and not (is_remark or is_identifier or is_replicate)
 
 
 def _warn_of_rivals(chosen: Field, candidates: Sequence[Field]) -> None:

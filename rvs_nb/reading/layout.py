@@ -106,7 +106,7 @@ def without_other_axes(parts: Parts) -> Parts:
     if len(parts.values) < 2 or len(parts.names) < 3:
         return parts
     steps = np.diff(parts.values, axis=1)
-    monotone = np.flatnonzero((steps > 0).all(axis=1) | (steps < 0).all(axis=1))
+    monotone = np.flatnonzero((steps >= 0).all(axis=1) ^ (steps <= 0).all(axis=1))
     axes = [i for i in monotone.tolist() if _is_other_axis(parts, i)]
     if len(axes) in (0, len(parts.values)):
         return parts
@@ -119,10 +119,13 @@ def _is_other_axis(parts: Parts, i: int) -> bool:
     if any(names_axis(field.cells[i]) or names_counter(field.cells[i]) for field in parts.fields):
         return True
     axis, row = axis_points(parts.names), parts.values[i]
-    if any(np.allclose(axis * row, product, rtol=2e-3) for product in RECIPROCAL_UNITS):
+    if np.isnan(axis).any():
+        return False
+    tolerance = np.clip(np.ptp(axis) / np.abs(axis).max() / 4, 2e-3, 1e-2)
+    if any(np.allclose(axis * row, product, rtol=tolerance) for product in RECIPROCAL_UNITS):
         return True
     for wavelengths, shifts in [(axis, row), (row, axis)]:
-        if (wavelengths > 100).all() and np.ptp(1e7 / wavelengths + shifts) < np.ptp(shifts) / 200:
+        if (wavelengths > 100).all() and np.ptp(1e7 / wavelengths + shifts) < np.ptp(shifts) / 50:
             return True  # each Raman shift and its wavelength add up to the same laser line
     return False
 

@@ -181,6 +181,9 @@ def choose_channel(names: Sequence[str], wanted: str | None) -> list[int]:
     raise ValueError(f"{problem}: {listed(map(repr, choices))}. Choose one, as in channel={example!r}.")
 
 # %% ../../nbs/reading/11_quantities.ipynb #4aeddd5e
+_COMPUTED = {*LOGARITHMIC, "transmittance", "reflectance", "Kubelka-Munk units"}
+
+
 def _ratio_of_target(names: Sequence[str]) -> list[int]:
     """The positions of the reflectance, if the target from which it was computed is a channel too."""
     ratios = [name for name in names if quantity_of(name) == "reflectance"]
@@ -190,9 +193,12 @@ def _ratio_of_target(names: Sequence[str]) -> list[int]:
     return [i for i, name in enumerate(names) if name == calibrated]
 
 
-def _preference(name: str) -> tuple[bool, bool, bool]:
+def _preference(name: str) -> tuple[bool, ...]:
     """A rank that is highest for the channel that a user is likeliest to want."""
-    return _is_result(name), not _is_auxiliary(name), "raw" not in key(name)
+    words = _plain(name).split()
+    quantities = {quantity_of(text) for text in [name, *words] if len(text) > 1}
+    is_computed = bool(quantities & _COMPUTED) and not any(map(_is_auxiliary, words))
+    return is_computed, _is_result(name), not _is_auxiliary(name), "raw" not in key(name)
 
 
 def matching_channels(names: Sequence[str], wanted: str) -> list[int]:
