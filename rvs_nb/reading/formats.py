@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from .cells import Grid, is_binary, text_grid
+from .cells import Grid, text_grid
 from .files import ZIP, is_workbook
 from rvs_nb.reading.instruments import (
     is_jcamp,
@@ -80,11 +80,6 @@ def grid_of_file(data: bytes, settings: Settings) -> Grid:
     for pattern, advice in UNREADABLE.items():
         if _opens_with(pattern, data):
             raise ValueError(f"The file is {advice}.")
-    if settings.encoding is None and is_binary(data):
-        raise ValueError(
-            "The file is binary, in a format that we do not know. Export it from the instrument's software as CSV, "
-            "text, JCAMP-DX or SPC."
-        )
     return text_grid(data, settings)
 
 # %% ../../nbs/reading/01_overview.ipynb #9f925068

@@ -21,7 +21,7 @@ import numpy as np
 from ..common.arrays import FloatArray
 from ..common.axis import axis_unit
 from ..common.user_warnings import listed, warn
-from .cells import as_ascii, decode, text_grid, wide_encoding
+from .cells import as_ascii, decode, find_encoding, text_grid
 from .files import ZIP, Allowance, StrictBytes, damaged, library_reading
 from .layout import take_apart
 from .parts import Field, Parts, Settings, array_parts, on_one_axis
@@ -30,7 +30,8 @@ from .quantities import SINGLE_BEAM, choose_channel, common_quantity, quantity_o
 # %% ../../nbs/reading/12_instruments.ipynb #2297698d
 def jcamp_parts(data: bytes, settings: Settings) -> Parts:
     """The spectra of a JCAMP-DX file."""
-    blocks = _blocks_with_spectra(_jcamp_text(data))
+    text = decode(data, settings.encoding or find_encoding(data), errors="replace")  # the numbers have their own checks
+    blocks = _blocks_with_spectra(text)
     spectra = []
     for records in blocks:
         x, y = _points(records, settings.allowance)
@@ -55,17 +56,9 @@ def is_jcamp(data: bytes) -> bool:
     """Whether the file opens with a labelled record, and has a table of data or calls itself JCAMP-DX with none."""
     if not re.match(rb"\s*(?:\$\$.*\s*)*##", as_ascii(data[:1000])):
         return False
-    text = _jcamp_text(data)
+    text = as_ascii(data).decode("latin-1").replace("\r", "\n")
     has_plain_rows = re.search(r"(?m)^\s*[-+\d.]+[\s,;]+[-+\d.]", text)
     return bool(re.search(_TABLE, text, re.IGNORECASE) or ("JCAMP" in text.upper() and not has_plain_rows))
-
-
-def _jcamp_text(data: bytes) -> str:
-    """The text. Only its remarks may be other than ASCII, so any code page will do."""
-    wide = wide_encoding(data)
-    if wide:
-        return decode(data, wide)
-    return re.sub(r"\r\n?", "\n", data.decode(errors="replace")).lstrip("\ufeff")
 
 # %% ../../nbs/reading/12_instruments.ipynb #a74a1f5a
 def _blocks_with_spectra(text: str) -> list[dict[str, str]]:

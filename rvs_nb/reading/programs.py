@@ -24,7 +24,7 @@ import numpy as np
 from ..common.axis import axis_value, spectral_axis
 from ..common.user_warnings import listed, warn
 from .by_row import parts_by_row
-from .cells import Grid, as_ascii, decode, find_encoding, join, split
+from .cells import Grid, as_ascii, decode, join, split, table_encoding
 from .files import PIECE, Allowance, check_spread, damaged, library_reading, load_mat, open_zip
 from .head import read_head
 from .parts import Field, Parts, Settings, array_parts
@@ -491,7 +491,7 @@ def is_arff(data: bytes) -> bool:
 
 def arff_parts(data: bytes, settings: Settings) -> Parts:
     """The parts of an ARFF file."""
-    text = decode(data, settings.encoding or find_encoding(data))
+    text = decode(data, table_encoding(data, settings))
     text = re.sub(r"(?im)^(\s*@attribute\s+(?:'[^']*'|\"[^\"]*\"|\S+)\s+)date\b.*", r"\1string", text)
     text = re.sub(r"(?im)^[ \t]*(@\w+)[ \t]+", r"\1 ", text)  # the library wants one space after a keyword
     check_spread(text.count("\n"), len(re.findall(r"(?im)^@attribute", text)), text.count(","))

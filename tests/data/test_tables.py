@@ -132,7 +132,6 @@ def test_variations_read_as_the_clean_file(text):
         (prefixed("class", "a", "a", "b"), "'class', 'label'.*label="),
         (",500,502,504\n" + TURNED, "samples="),
         ("label\ta\tb\noak\t1,234\t5\nelm\t2,345\t7", "decimal="),
-        (CLEAN.replace("oak", "берёза").encode("cp1251"), "encoding="),
         (b"", "empty"),
         (b"label,400,402\n", "no rows"),
         (bytes(range(256)), "binary"),
