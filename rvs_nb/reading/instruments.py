@@ -66,20 +66,54 @@ def _blocks_with_spectra(text: str) -> list[dict[str, str]]:
     n_ends = len(re.findall(r"(?im)^[ \t]*##\s*END\s*=?\s*(?:\$\$.*)?$", text))
     if n_ends == 0 or n_ends < sum("TITLE" in records for records in blocks):
         raise ValueError("The JCAMP-DX file lacks its ##END, so it is cut short. Copy it again.")
-    blocks = [records for records in blocks if records.get("XYDATA") or records.get("XYPOINTS")]
-    if not blocks:
+    blocks = [records for records in blocks if records]
+    _check_no_block_is_missing(blocks)
+    spectra = list(filter(_table_of, blocks))
+    if not spectra:
         raise ValueError(
             "The JCAMP-DX file has no XYDATA. We read no peak tables or NTUPLES; export the spectrum as text."
         )
-    return blocks
+    for records in blocks:
+        if _table_of(records) or "BLOCKS" in records:
+            continue
+        block = f"The JCAMP-DX block {records.get('TITLE', '')[:60]!r}"
+        if "NTUPLES" in records:
+            raise ValueError(f"{block} holds NTUPLES, which we do not read. Export it as XYDATA, or as text.")
+        if records.keys() & {"PEAKTABLE", "PEAKASSIGNMENTS"}:
+            warn(f"{block} is a table of peaks, and was left out.")
+        elif "TITLE" in records and records.keys() & {"NPOINTS", "XYDATA", "XYPOINTS"}:
+            raise ValueError(f"{block} has lost its table of values. Copy the file again, or export it as text.")
+    return spectra
+
+
+def _table_of(records: dict[str, str]) -> str:
+    return records.get("XYDATA") or records.get("XYPOINTS", "")
+
+
+def _check_no_block_is_missing(blocks: list[dict[str, str]]) -> None:
+    """Each block that links others must be followed by as many as it declares, which may be links themselves."""
+    n_left = 0  # the blocks after this one that no later link has claimed
+    for records in reversed(blocks):
+        declared = records.get("BLOCKS", "")
+        if declared.isdecimal() and not _table_of(records):
+            if n_left < int(declared):
+                raise ValueError(
+                    f"The JCAMP-DX file declares {declared} blocks, but has {n_left}. Copy or export it again. "
+                    "If none is missing, correct the number after ##BLOCKS=."
+                )
+            n_left -= int(declared)
+        n_left += 1
 
 
 def _records(block: str) -> dict[str, str]:
     without_remarks = re.sub(r"\$\$.*", "", block)
-    records = {}
+    records: dict[str, str] = {}
     for record in re.split(r"(?m)^[ \t]*##", without_remarks)[1:]:
         label, _, content = record.partition("=")
-        records[re.sub(r"[\s_/-]", "", label).upper()] = content.strip()
+        label = re.sub(r"[\s_/-]", "", label).upper()
+        if label in ("XYDATA", "XYPOINTS") and records.get(label):
+            raise ValueError("A JCAMP-DX block holds two spectra. Export each under a ##TITLE of its own, or as text.")
+        records[label] = content.strip()
     return records
 
 # %% ../../nbs/reading/12_instruments.ipynb #7dca3d9c
@@ -88,7 +122,7 @@ _DIGITS = r"(?:\d+\.?\d*|\.\d+)"
 
 def _points(records: dict[str, str], allowance: Allowance) -> tuple[FloatArray, FloatArray]:
     """The axis and the values of a block."""
-    form, _, table = (records.get("XYDATA") or records["XYPOINTS"]).partition("\n")
+    form, _, table = _table_of(records).partition("\n")
     x_factor, y_factor = _number(records, "XFACTOR", 1), _number(records, "YFACTOR", 1)
     if "++" in form:
         lines = _read_lines(table, _number(records, "NPOINTS"), allowance)
@@ -247,7 +281,7 @@ def _check_first(label: str, found: float, records: dict[str, str], tolerance: f
         )
 
 # %% ../../nbs/reading/12_instruments.ipynb #8202812f
-_OPUS_UNITS = {"WN": "cm⁻¹", "MI": "µm", "NM": "nm"}
+_OPUS_UNITS = {"WN": "cm⁻¹", "LGW": "cm⁻¹", "MI": "µm", "NM": "nm"}
 _OPUS_SINGLE_BEAM, _OPUS_INTERFEROGRAM, _OPUS_PHASE = 1, 2, 3  # kinds of data
 _OPUS_REFERENCE = 2  # a kind of measurement
 _OPUS_QUANTITIES = {_OPUS_SINGLE_BEAM: SINGLE_BEAM, _OPUS_INTERFEROGRAM: "interferogram", 4: "absorbance"}
@@ -267,9 +301,10 @@ def opus_parts(data: bytes, settings: Settings) -> Parts:
     names = results if results and settings.channel is None else list(spectra)
     is_only_result = len(names) == 1 and names == results
     name = names[0] if is_only_result else names[choose_channel(names, settings.channel)[0]]
-    unit = _OPUS_UNITS.get(getattr(spectra[name].params, "dxu", ""))
+    stored_as = getattr(spectra[name].params, "dxu", "")
+    axis = spectra[name].wn if stored_as == "LGW" else spectra[name].x
     quantity = _OPUS_QUANTITIES.get(_opus_kind(spectra[name])) or quantity_of(name.rstrip(" 0123456789")) or None
-    parts = array_parts(spectra[name].x, spectra[name].y, unit, quantity)
+    parts = array_parts(axis, spectra[name].y, _OPUS_UNITS.get(stored_as), quantity)
     parts.notes = ["Bruker OPUS", f"channel {name!r}"]
     return parts
 
@@ -395,6 +430,7 @@ def _spc_arrays(data: bytes) -> tuple[Any, list[Any], list[Any]]:
     if header.flogoff + _SPC_LOG_HEADER > len(data):
         raise damaged("SPC")
     header.flogoff = 0
+    header.ftflgs.TRANDM = 0
     file = SpcRaw.from_bytes_io(io.BytesIO(bytes(header) + data[len(bytes(header)) :]))
     if not header.ftflgs.TMULTI:
         file.subs[0].header.subexp = header.fexp

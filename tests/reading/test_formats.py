@@ -43,6 +43,12 @@ def xls():
     return written(book.save)
 
 
+def test_spc_spectra_at_arbitrary_times():
+    data = spc()
+    table = read_table(bytes([data[0] | 0x08]) + data[1:], verbose=False)  # the flag TRANDM
+    np.testing.assert_allclose(table.X, X, rtol=1e-6)
+
+
 def spc():
     file = SPC(xarray=EvenAxis(1000, 1026, 14))
     for i, row in enumerate(X):

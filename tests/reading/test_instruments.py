@@ -19,15 +19,21 @@ def read(data, **options):
     return read_table(data, verbose=False, **options)
 
 
-def opus(*kinds):
+def opus(*kinds, unit=b"WN", ends=(1006, 1000)):
     """A file whose first block holds SHAPE, its second twice that, and so on."""
     directory, body = struct.pack("<3I", 0x3400, 120, 24), b""
     for number, kind in enumerate(kinds, 1):
         values = number * SHAPE
         status = struct.pack("<4sHHi", b"DPF", 0, 2, 1) + struct.pack("<4sHHi", b"NPT", 0, 2, 4)
-        for name, value in {b"FXV": 1006, b"LXV": 1000, b"CSF": 1, b"MXY": values.max(), b"MNY": values.min()}.items():
+        for name, value in {
+            b"FXV": ends[0],
+            b"LXV": ends[1],
+            b"CSF": 1,
+            b"MXY": values.max(),
+            b"MNY": values.min(),
+        }.items():
             status += struct.pack("<4sHHd", name, 1, 4, value)
-        status += struct.pack("<4sHH4s", b"DXU", 3, 2, b"WN") + struct.pack("<4sHH", b"END", 0, 0)
+        status += struct.pack("<4sHH4s", b"DXU", 3, 2, unit) + struct.pack("<4sHH", b"END", 0, 0)
         for block_type, content in [(kind, values.tobytes()), (kind | 0x10, status)]:
             directory += struct.pack("<3I", block_type, len(content) // 4, 504 + len(body))
             body += content
@@ -46,6 +52,12 @@ def opus(*kinds):
 def test_the_final_absorbance_is_taken(kinds, final):
     table = read(opus(*kinds))
     assert np.array_equal(table.X, [final * SHAPE]) and table.quantity == "absorbance"
+
+
+def test_a_logarithmic_axis_becomes_wavenumbers():
+    table = read(opus(ABSORBANCE, unit=b"LGW", ends=np.log([4000, 500])))
+    assert np.allclose(table.axis, [4000, 2000, 1000, 500]) and table.X.attrs["unit"] == "cm⁻¹"
+    assert np.array_equal(table.X, [SHAPE])
 
 
 def test_channels_are_numbered_in_the_order_of_the_file():

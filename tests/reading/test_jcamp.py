@@ -149,3 +149,57 @@ def test_repeated_points_are_averaged():
     np.testing.assert_allclose(table.X, [np.arange(1, 11) / 10])
     with pytest.raises(ValueError, match="each scan"):
         read(b"##TITLE=two scans\n##XYPOINTS=(XY..XY)\n400,1 402,2 400,3 402,4\n##END=")
+
+
+SPECTRUM = block("1000 1 2 4 3", 4)
+PEAKS = b"##TITLE=peaks\n##NPOINTS=1\n##PEAK TABLE=(XY..XY)\n1002,4\n##END=\n"
+STRUCTURE = b"##TITLE=structure\n##JCAMP-CS=3.7\n##MOLFORM=C H4\n##END=\n"
+NTUPLES = (
+    b"##TITLE=series\n##NTUPLES=INFRARED SPECTRUM\n##PAGE=N=1\n##DATA TABLE=(X++(Y..Y)), XYDATA\n1000 1 2 4 3\n"
+    b"##END NTUPLES=INFRARED SPECTRUM\n##END=\n"
+)
+
+
+def linked(*blocks, declared=None):
+    head = f"##TITLE=all\n##JCAMP-DX=5.01\n##DATA TYPE=LINK\n##BLOCKS={declared or len(blocks)}\n"
+    return head.encode() + b"".join(blocks) + b"##END=\n"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        linked(SPECTRUM, SPECTRUM),
+        linked(SPECTRUM, STRUCTURE, SPECTRUM),
+        linked(SPECTRUM, SPECTRUM, declared="?"),
+        linked(SPECTRUM) + linked(SPECTRUM),
+        linked(linked(SPECTRUM), linked(STRUCTURE, SPECTRUM)),
+        linked(SPECTRUM, linked(STRUCTURE, SPECTRUM)),
+        2 * SPECTRUM.replace(b"##XUNITS", b"##BLOCKS=1\n##XUNITS"),
+    ],
+    ids=["two", "structure", "no number", "joined", "nested", "partly nested", "no link"],
+)
+def test_every_block_is_read(data):
+    assert read(data).X.to_numpy().tolist() == [[1, 2, 4, 3]] * 2
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (linked(SPECTRUM, SPECTRUM, declared=3), "declares 3 blocks, but has 2"),
+        (linked(SPECTRUM, linked(SPECTRUM, declared=2)), "declares 2 blocks, but has 1"),
+        (linked(SPECTRUM, NTUPLES), "'series' holds NTUPLES"),
+        (NTUPLES + SPECTRUM, "'series' holds NTUPLES"),
+        (NTUPLES, "no peak tables or NTUPLES"),
+        (SPECTRUM + SPECTRUM.replace(b"##TITLE=synthetic\n", b""), "holds two spectra"),
+        (SPECTRUM + SPECTRUM.replace(b"##XYDATA=(X++(Y..Y))\n1000 1 2 4 3\n", b""), "lost its table"),
+    ],
+    ids=["missing", "missing inside", "linked series", "joined series", "series", "no title", "no table"],
+)
+def test_no_block_is_lost_in_silence(data, message):
+    with pytest.raises(ValueError, match=message):
+        read(data)
+
+
+def test_a_table_of_peaks_is_left_out_with_a_warning():
+    with pytest.warns(UserWarning, match="'peaks' is a table of peaks"):
+        assert read(linked(SPECTRUM, PEAKS)).X.shape == (1, 4)
