@@ -808,6 +808,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                 'rvs_nb/data/downloads.py'),
                                        'rvs_nb.data.downloads.PublishedFile.name': ( 'data/downloads.html#publishedfile.name',
                                                                                      'rvs_nb/data/downloads.py'),
+                                       'rvs_nb.data.downloads._why_not_fetched': ( 'data/downloads.html#_why_not_fetched',
+                                                                                   'rvs_nb/data/downloads.py'),
                                        'rvs_nb.data.downloads.locate': ('data/downloads.html#locate', 'rvs_nb/data/downloads.py')},
             'rvs_nb.data.example_lab': { 'rvs_nb.data.example_lab._as_jcamp': ( 'data/example_lab.html#_as_jcamp',
                                                                                 'rvs_nb/data/example_lab.py'),

@@ -14,8 +14,8 @@ from packaging.utils import canonicalize_name
 ROOT = Path(__file__).parents[1]
 DISTRIBUTIONS = packages_distributions()
 NEEDED_WITHOUT_AN_IMPORT = {
-    # spectrochempy-omnic imports requests without declaring it, and we only copy MathJax's files.
-    "requirements": {"requests", "jupyter-server-mathjax"},
+    # We only copy MathJax's files.
+    "requirements": {"jupyter-server-mathjax"},
     # Sphinx is run as a program, and loads its extensions.
     "extra_book": {"sphinx", "myst-nb", "sphinx-book-theme", "sphinx-copybutton"},
     # Programs, a plugin of pytest, the engine with which pandas writes .ods files, and a bound that nbdev needs.

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pooch
+import requests
 
 # %% ../../nbs/data/11_downloads.ipynb #db10a01a
 class PublishedFile(NamedTuple):
@@ -35,15 +36,33 @@ def locate(file: PublishedFile) -> Path:
         return path
 
     cache = Path(pooch.os_cache("rvs_nb"), file.folder)
+    store = pooch.create(
+        cache, "", registry={file.name: file.sha256}, urls={file.name: file.address}, retry_if_failed=2
+    )
     logger = pooch.get_logger()
     was_disabled, logger.disabled = logger.disabled, True  # its notice would put a local path into a notebook
     try:
-        downloader = pooch.HTTPDownloader(timeout=10)
-        return Path(pooch.retrieve(file.address, file.sha256, file.name, cache, downloader=downloader))
-    except (OSError, ValueError) as error:  # pooch raises the second for a wrong checksum
-        raise FileNotFoundError(
-            f"Could not download {file.name} ({type(error).__name__}). Get it from {file.address} on a machine that "
-            f"has a network, and save it unchanged as {cache / file.name}, or in the folder $RVS_NB_DATA/{file.folder}."
-        ) from error
+        return Path(store.fetch(file.name, downloader=pooch.HTTPDownloader(timeout=10)))
+    except (OSError, ValueError) as error:
+        raise FileNotFoundError(_why_not_fetched(file, cache / file.name, error)) from error
     finally:
         logger.disabled = was_disabled
+
+# %% ../../nbs/data/11_downloads.ipynb #76322e9e
+def _why_not_fetched(file: PublishedFile, cached: Path, error: Exception) -> str:
+    own_folder = f"in the folder $RVS_NB_DATA/{file.folder}"
+    if isinstance(error, requests.HTTPError):
+        cause = f"the server refused it ({error}). Try again later, or get it from {file.address} in another way"
+    elif isinstance(error, requests.RequestException):
+        cause = (
+            f"the connection failed ({type(error).__name__}). Get it from {file.address} on a machine with a network"
+        )
+    elif isinstance(error, ValueError):
+        cause = f"what arrived is not the published file. Get it from {file.address} on another network"
+    else:
+        return (
+            f"Could not keep {file.name} in the cache {cached.parent} ({error}). Make that a folder that you can read "
+            f"and write, with room to spare. Or get the file from {file.address}, and save it unchanged {own_folder}."
+        )
+    damaged = f"The copy {cached} is damaged. " if cached.exists() else ""
+    return f"{damaged}Could not download {file.name}: {cause}, and save it unchanged as {cached}, or {own_folder}."

@@ -79,7 +79,7 @@ def available_spectra() -> list[LabelledSpectra]:
         try:
             found.append(fetch())
         except FileNotFoundError:
-            print(f"The {name} could not be downloaded. {fetch.__name__}() says where to put the file.")
+            print(f"The {name} could not be fetched. {fetch.__name__}() says why, and where to put the file.")
     if not found:
         print("The coffee spectra are used instead.")
         found.append(LabelledSpectra(*load_coffee(), None, "Coffee"))

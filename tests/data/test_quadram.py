@@ -1,10 +1,12 @@
 """The two real data sets: what is read from them, and where their files are looked for."""
 
+import errno
 import hashlib
 import socket
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from types import SimpleNamespace
 
 import numpy as np
 import pooch
@@ -46,6 +48,7 @@ def cache(tmp_path, monkeypatch):
     monkeypatch.delenv("RVS_NB_DATA", raising=False)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
+    monkeypatch.setattr(pooch.core, "time", SimpleNamespace(sleep=lambda seconds: None))
     with socket.socket() as not_listening:
         not_listening.bind(("127.0.0.1", 0))
         publish_at(not_listening.getsockname()[1], monkeypatch)
@@ -81,9 +84,48 @@ def test_a_damaged_copy_in_the_cache_is_replaced(served, cache):
 
 def test_a_changed_download_is_not_kept(served, cache):
     served.write_bytes(SYNTHETIC.replace(b"7", b"9"))
-    with pytest.raises(FileNotFoundError, match="Could not download meats.csv"):
+    with pytest.raises(FileNotFoundError, match="Could not download meats.csv: what arrived is not the published file"):
         fetch_fresh_meats()
     assert not list(cache.iterdir())
+
+
+def test_a_download_is_tried_again(served, monkeypatch):
+    failures, answer = [503, 500], SimpleHTTPRequestHandler.do_GET
+    monkeypatch.setattr(
+        SimpleHTTPRequestHandler, "do_GET", lambda self: self.send_error(failures.pop()) if failures else answer(self)
+    )
+    assert fetch_fresh_meats().X.shape == (4, 2) and not failures
+
+
+def test_a_refusal_of_the_server_is_named(served):
+    served.unlink()
+    with pytest.raises(FileNotFoundError, match="the server refused it .404"):
+        fetch_fresh_meats()
+
+
+def test_a_damaged_copy_that_cannot_be_replaced_is_named(cache):
+    cache.mkdir(parents=True)
+    (cache / "meats.csv").write_bytes(SYNTHETIC[:-4])
+    with pytest.raises(FileNotFoundError, match="meats.csv is damaged.*connection failed"):
+        fetch_fresh_meats()
+
+
+@pytest.mark.parametrize("fault", ["a file in its place", errno.EACCES, errno.ENOSPC])
+def test_an_unwritable_cache_is_named_and_the_remedy_works(served, cache, fault, tmp_path, monkeypatch):
+    def refuse(*arguments, **options):
+        raise OSError(fault, "refused")
+
+    if isinstance(fault, str):
+        cache.parent.write_bytes(b"")
+    else:
+        monkeypatch.setattr(pooch.utils, "tempfile", SimpleNamespace(NamedTemporaryFile=refuse))
+    with pytest.raises(FileNotFoundError, match="Could not keep meats.csv in the cache.*RVS_NB_DATA/quadram") as error:
+        fetch_fresh_meats()
+    assert "network" not in str(error.value)
+    monkeypatch.setenv("RVS_NB_DATA", str(tmp_path))
+    (tmp_path / "quadram").mkdir()
+    (tmp_path / "quadram" / "meats.csv").write_bytes(SYNTHETIC)
+    assert fetch_fresh_meats().X.shape == (4, 2)
 
 
 def test_without_a_network_the_remedy_works(cache):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from rvs_nb import MLSubsetSelector, TBICSelector, load, read_table
-from rvs_nb.data import quadram
+from rvs_nb.data import downloads
 from rvs_nb.data.preprocessing import preprocess
 from rvs_nb.display.explorer import starches_explorer
 from rvs_nb.widgets import exploration
@@ -154,12 +154,12 @@ def test_the_published_olive_oils_are_paired_and_named_as_in_their_file(data_fol
 def test_a_set_is_fetched_only_when_chosen_and_a_failure_says_what_to_do(tmp_path, monkeypatch):
     asked = []
 
-    def refuse(address, *arguments, **options):
-        asked.append(address)
-        raise ConnectionError
+    def refuse(store, name, **options):
+        asked.append(name)
+        raise downloads.requests.ConnectionError
 
     monkeypatch.setenv("RVS_NB_DATA", str(tmp_path))
-    monkeypatch.setattr(quadram.pooch, "retrieve", refuse)
+    monkeypatch.setattr(downloads.pooch.Pooch, "fetch", refuse)
     explorer = starches_explorer("Coffee")
     assert not asked
     explorer.settings.source.value = "Olive oils"
