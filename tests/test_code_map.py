@@ -40,4 +40,5 @@ def test_a_default_fit_takes_the_steps_of_the_map_in_its_order():
     steps = ["check_training", "cross_check", "run_search", "fit_classifier", "temperature_for_list", "fit_auditor"]
     calls = calls_of_a_default_fit()
     assert [name for _, name in calls if name in steps] == steps
-    assert {module.split(".")[1] for module, _ in calls} == {"method", "auditing", "ensemble", "engine", "common"}
+    packages = {module.split(".")[1] for module, _ in calls}
+    assert packages == {"method", "auditing", "beyond", "ensemble", "engine", "common"}

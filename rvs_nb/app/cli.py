@@ -52,9 +52,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _set_output_encoding() -> None:
     """A file or a pipe gets UTF-8. A console keeps its encoding, which may lack a character of some label."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        encoding = None if sys.stdout.isatty() else "utf-8"
-        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def _show_warning(shown: list[str], message: Warning | str, *_: Any, **__: Any) -> None:
@@ -85,7 +85,10 @@ _RENAMED = {
     "label=False": "--no-label",
     "max_features": "n_features",
     "identifier=": "id=",
+    "new_groups='none'": "--new-groups none",
+    "groups='none'": "--groups none",
     "new_groups": "--new-groups",
+    "variables=": "--variable ",
 }
 
 
@@ -233,6 +236,7 @@ def _add_select(commands: Any) -> None:
         help="the share of samples to trim; auto (the default) finds it",
     )
     add("--cv", type=int, metavar="FOLDS", help="the folds of the validation (default 5); 0 turns it off")
+    add("--repeats", type=int, default=1, metavar="N", help="draw the folds N times, for a steadier accuracy")
     add("--no-validation", dest="cv", action="store_const", const=0, help="the same as --cv 0")
     add("--save", type=Path, metavar="MODEL", help="write the model, for predict")
     add("--report", type=Path, metavar="HTML", help="write a report")
@@ -305,6 +309,7 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
     add("--id", dest="identifier", metavar="COLUMN", help="the column that names the samples in the results")
     add("--samples", choices=["auto", "rows", "columns"], default="auto", help="whether a sample is a row or a column")
     add("--meta", action="append", metavar="COLUMN", help="a column that is not a variable; may be repeated")
+    add("--variable", dest="variables", action="append", metavar="COLUMN", help="keep a column that was set aside")
     add("--sep", type=lambda text: text.replace("\\t", "\t"), help="the separator, such as ';' or '\\t'")
     add("--decimal", help="the decimal mark, '.' or ','")
     add("--encoding", help="the text encoding, such as cp1252")
@@ -340,14 +345,19 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
 
 def _add_preparation(add: Callable[..., Any]) -> None:
     add("--seed", type=_seed, default=0, help="the seed of the random starts and the folds (default 0)")
-    add("--groups", metavar="COLUMN_OR_RULE", help=f"keep replicates together; their specimen is given by {GROUPS}")
+    add(
+        "--groups",
+        metavar="COLUMN_OR_RULE",
+        help=f"the specimen of each replicate: {GROUPS}; or none. Without it, replicates are looked for",
+    )
     add(
         "--preprocess",
         action="append",
         metavar="STEPS",
         help="steps in order, such as snv,derivative: clean (fills bad and empty cells, and always runs first), "
         "absorbance (from transmittance), snv, msc, baseline, smooth, "
-        "derivative or derivative2; the last three take a window, as in smooth:15",
+        "derivative or derivative2; the last three take a window, as in smooth:15. "
+        "clean is added if bad cells are seen, unless none is among the steps",
     )
     add(
         "--range",

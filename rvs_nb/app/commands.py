@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['CRITERIA', 'select', 'monitor', 'check_outputs', 'check_report_name', 'inputs_of', 'TrainingFile',
-           'read_training_file', 'read_input', 'read_with_groups', 'preprocessed_training', 'as_records']
+           'read_training_file', 'with_cleaner_if_damaged', 'read_input', 'read_with_groups', 'preprocessed_training',
+           'as_records']
 
 # %% ../../nbs/app/02_commands.ipynb #5d097d40
 import json
@@ -19,10 +20,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .cli import one_line
 from .saved import save
 from ..checking.validation import Validation, validate, validate_if_possible
 from ..common.arrays import IntArray
-from ..common.files import READING_OPTIONS, check_writable, sha256_of, write_atomically
+from ..common.files import READING_OPTIONS, check_replaceable, check_writable, sha256_of, write_atomically
+from ..common.specimens import Specimens
 from ..common.user_warnings import collected_warnings, counted_noun, listed, warn
 from ..data.design import warn_of_design
 from ..data.preprocessing import asks_to_clean, preprocessing_steps
@@ -33,9 +36,8 @@ from rvs_nb.display.findings import (
     by_size_in_words,
     chosen_names,
     covariance_model,
-    numbered_as_in_file,
+    named_as_in_file,
     path_as_text,
-    sample_names,
     samples_in_words,
     samples_to_check,
     variables_in_words,
@@ -51,26 +53,29 @@ from rvs_nb.method.pipelines import (
     cleaner_of,
     fit_steps,
     named_steps,
+    specimens_for,
 )
 from ..method.stepwise import TBICSelector
-from ..reading.labels import labels_from_names
+from ..reading.labels import MissingColumn, labels_from_names
 from ..reading.parts import Field
 from ..reading.words import key
 
 # %% ../../nbs/app/02_commands.ipynb #2380eb87
 def select(options: Namespace) -> str:
     """Choose variables, validate that, say which samples to check, and write the model and the report."""
-    check_outputs(inputs_of(options), [options.save, options.report])
+    check_outputs(inputs_of(options), {"saved model": options.save, "report": options.report})
     check_report_name(options.report)
     if options.cv:
         check_count("--cv", options.cv, least=2)
+    check_count("--repeats", options.repeats)
     selector = _selector(options, gamma=options.gamma)
-    data, groups, positions = read_training_file(options)
-    steps = _preprocessing(options, data)
+    data, groups, steps = read_training_file(options)
     model = SpectralPipeline(named_steps([*steps, selector])) if steps else selector
 
     model.fit(data.X, data.y, groups)
     selector.record_.update(_source(options), quantity=data.quantity)
+    if groups.assumption():
+        selector.record_["grouping_assumed"] = one_line(groups.assumption())
     validation = _validation(options, model, data, groups)
 
     if options.save:
@@ -78,25 +83,25 @@ def select(options: Namespace) -> str:
     flagged = samples_to_check(selector, as_spectral(model).preprocessed(data.X), data.y, validation, data.meta)
     if options.report:
         _write_report(options, model, data, validation)
-    names = sample_names(data.X.index, data.meta)
+    names = data.X.index
     changes = cleaned_cells(as_spectral(model), data.X) if cleaner_of(model) else None
     if options.json:
-        result = _selection_as_data(options, selector, validation, flagged, names, positions)
+        result = _selection_as_data(options, selector, validation, flagged, names, np.asarray(data.positions))
         return json.dumps(result | _changes_as_data(changes, names), indent=2)
     return _selection_in_words(model, validation, flagged, names, changes)
 
 # %% ../../nbs/app/02_commands.ipynb #a63e6d85
 def monitor(options: Namespace) -> str:
     """Select at falling trimming levels, and suggest one."""
-    check_outputs(inputs_of(options), [options.plot])
+    check_outputs(inputs_of(options), {"picture": options.plot})
     if options.plot and options.plot.suffix.lower() != ".png":
         raise ValueError("--plot writes a PNG picture. Give a name that ends in .png.")
     if options.method == "bagged":
         raise ValueError("monitor watches one list of variables, and bagging has none. Use --method tbic or ml-subset.")
     selector = _selector(options)
-    data, groups, _ = read_training_file(options)
+    data, groups, steps = read_training_file(options)
 
-    X = preprocessed_training(options, data)
+    X = preprocessed_training(steps, data)
     path = monitor_gamma(selector, X, data.y, options.gammas, tolerance=options.tolerance, groups=groups)
 
     if options.plot:
@@ -107,15 +112,18 @@ def monitor(options: Namespace) -> str:
     return path_as_text(path, shutil.get_terminal_size().columns)
 
 # %% ../../nbs/app/02_commands.ipynb #39d02725
-def check_outputs(inputs: list[Path], outputs: list[Path | None]) -> None:
-    """Raise an error if an output cannot be written, or would replace an input."""
-    paths = [check_writable(output) for output in outputs if output is not None]
+def check_outputs(inputs: list[Path], outputs: dict[str, Path | None]) -> None:
+    """Raise an error if an output cannot be written, or would replace what it must not. Its key is its kind."""
+    wanted = {kind: output for kind, output in outputs.items() if output is not None}
+    paths = [check_writable(output) for output in wanted.values()]
     if len(set(paths)) < len(paths):
         raise ValueError("Two outputs have the same name. Give each its own.")
     for path, source in product(paths, inputs):
         is_at_or_inside = path.is_relative_to(source.resolve())
         if is_at_or_inside or (path.exists() and source.exists() and path.samefile(source)):
             raise ValueError(f"Writing {path.name} would change the input {source}. Choose another place for it.")
+    for kind, output in wanted.items():
+        check_replaceable(output, kind)
 
 
 def check_report_name(file: Path | None) -> None:
@@ -132,50 +140,62 @@ def inputs_of(options: Namespace) -> list[Path]:
 
 # %% ../../nbs/app/02_commands.ipynb #ef265ed1
 class TrainingFile(NamedTuple):
-    """A labelled file, cut to the chosen ranges."""
+    """A labelled file, cut to the chosen ranges, and the preprocessing for it."""
 
     data: Table
-    groups: pd.Series | None
-    positions: IntArray  # of the remaining variables, in the file
+    groups: Specimens
+    steps: list[Any]
 
 
 def read_training_file(options: Namespace) -> TrainingFile:
-    will_clean = asks_to_clean(",".join(options.preprocess or []))
-    data, groups = read_with_groups(options, ranges=options.range, allow_empty_cells=will_clean)
+    names = ",".join(options.preprocess or [])
+    data, given = read_with_groups(options, ranges=options.range, allow_empty_cells=asks_to_clean(names))
     if data.y is None:
         raise ValueError(
             f"Found no class labels in {options.file}. Name their column with --label, or give them with --labels: "
             "a file, or a part of each name, as in --labels prefix."
         )
-    warn_of_design(data.y, data.meta, groups)
-    if not will_clean:
-        for message in damage_in_words(data.X, sample_names(data.X.index, data.meta), "add --preprocess clean"):
-            warn(message)
-    return TrainingFile(data, groups, np.asarray(data.positions))
+    steps = preprocessing_steps(with_cleaner_if_damaged(names, data), data.X.shape[1], data.quantity)
+    groups = specimens_for(steps, data.X, data.y, "none" if options.groups == "none" else given)
+    if groups.assumption():
+        print(one_line(groups.assumption()), file=sys.stderr)
+    warn_of_design(data.y, data.meta, None if options.groups == "none" else groups.numbers)
+    return TrainingFile(data, groups, steps)
+
+
+def with_cleaner_if_damaged(names: str, data: Table) -> str:
+    """The names of the steps, with clean if the table needs it and the user has not said none."""
+    if asks_to_clean(names):
+        return names
+    is_declined = "none" in map(key, names.split(","))
+    damage = damage_in_words(data.X, data.y, data.X.index)
+    outcome = "They were kept, as you asked." if is_declined else "A cleaner mends them; --preprocess none keeps them."
+    for message in damage:
+        warn(f"{message} {outcome}")
+    return f"clean,{names}" if damage and not is_declined else names
 
 
 def read_input(options: Namespace, **settings: Any) -> Table:
     """The file, read as the flags say."""
     flags = {name: getattr(options, name) for name in READING_OPTIONS}
     data = read_table(options.file, verbose=False, **(flags | settings))
-    print(data.description, file=sys.stderr)
-    return numbered_as_in_file(data)
+    print(one_line(data.description), file=sys.stderr)
+    return named_as_in_file(data)
 
 # %% ../../nbs/app/02_commands.ipynb #20620516
 def read_with_groups(options: Namespace, **settings: Any) -> tuple[Table, pd.Series | None]:
     """The file, and the specimen of each sample if `--groups` gives them."""
-    if not options.groups:
+    if options.groups in (None, "", "none"):
         return read_input(options, **settings), None
-    no_such_column = f"meta={key(options.groups)!r}"
     try:
         with collected_warnings() as caught:  # a second reading would repeat them
             data = read_input(options, meta=[*(options.meta or []), options.groups], **settings)
-    except ValueError as error:
-        if no_such_column not in str(error):
+    except MissingColumn as error:
+        if key(error.column) != key(options.groups):
             raise
         if options.groups not in ("prefix", "suffix") and "(" not in options.groups:
-            message = str(error).replace(no_such_column, f"groups={options.groups!r}")
-            raise ValueError(f"{message} Name a column, or a part of each name, as in groups=prefix.") from None
+            remedy = "Name a column, or a part of each name, as in groups=prefix."
+            raise MissingColumn("groups", options.groups, error.known, remedy) from None
         data = read_input(options, **settings)
         return data, _groups_from_names(data, options.groups)
     for warning in caught:
@@ -185,7 +205,7 @@ def read_with_groups(options: Namespace, **settings: Any) -> tuple[Table, pd.Ser
 # %% ../../nbs/app/02_commands.ipynb #9595fc56
 def _groups_from_names(data: Table, rule: str) -> pd.Series:
     """What the rule finds in each sample's name, or NaN."""
-    names = sample_names(data.X.index, data.meta)
+    names = data.X.index
     problem = ValueError(
         f"groups={rule!r} is no column of the file, and finds nothing in the names of the samples "
         f"({listed(names, 3)}). Correct it, or say with id= which column has the names."
@@ -229,14 +249,9 @@ def _selector(options: Namespace, **settings: Any) -> Any:
         warn("--hurdle is ignored, since --method ml-subset is told its size.")
     return MLSubsetSelector(options.n_features, model=model, **settings)
 
-
-def _preprocessing(options: Namespace, data: Table) -> list[Any]:
-    return preprocessing_steps(",".join(options.preprocess or []), data.X.shape[1], data.quantity)
-
 # %% ../../nbs/app/02_commands.ipynb #3a7021fd
-def preprocessed_training(options: Namespace, data: Table) -> pd.DataFrame:
+def preprocessed_training(steps: list[Any], data: Table) -> pd.DataFrame:
     """The table after the steps of `--preprocess`, for a command that keeps no model."""
-    steps = _preprocessing(options, data)
     X = fit_steps(steps, data.X, data.y)
     if steps and cleaner_of(steps[0]):
         print(f"The cleaner filled {counted_noun(len(steps[0].changes(data.X)), 'cell')}.", file=sys.stderr)
@@ -246,7 +261,7 @@ def preprocessed_training(options: Namespace, data: Table) -> pd.DataFrame:
 def _validation(options: Namespace, model: Any, data: Table, groups: Any) -> Validation | None:
     if options.cv == 0:
         return None
-    settings = {"random_state": options.seed, "n_jobs": options.n_jobs}
+    settings = {"random_state": options.seed, "n_jobs": options.n_jobs, "repeats": options.repeats}
     if options.cv is None:
         return validate_if_possible(model, data.X, data.y, groups, **settings)
     return validate(model, data.X, data.y, groups, options.cv, **settings)
@@ -280,6 +295,8 @@ def _selection_in_words(
     accuracy += by_size_in_words(fitted, validation)
     paragraphs = [variables_in_words(fitted, validation, model), accuracy, samples_in_words(fitted, flagged, names)]
 
+    if "grouping_assumed" in fitted.record_:
+        accuracy.append(fitted.record_["grouping_assumed"])
     if changes is not None:
         paragraphs.append(cleaning_in_words(model, changes, names))
     named_reasons = zip(flagged["sample"], flagged["reason"], strict=True)
@@ -335,6 +352,7 @@ def _validation_as_data(validation: Validation, fitted: Any) -> dict[str, Any]:
         "baseline_accuracy": validation.baseline_accuracy,
         "baseline_is_better": validation.baseline_is_better,
         "by_size": validation.by_size.tolist(),
+        "accuracies": validation.accuracies,
     }
 
 

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from sklearn.model_selection import train_test_split
 
 from ..common.arrays import IntArray
-from ..common.files import check_writable, write_atomically
+from ..common.files import check_replaceable, write_atomically
 from ..common.parallel import counted, progress_bar
 from ..common.user_warnings import listed
 from ..data.adulteration import mislabel
@@ -31,7 +31,7 @@ N_TRIALS = 10
 
 def demo(picture: Path, gamma: float | str = "auto", n_wrong: int = 8) -> str:
     """Run the demo, save its picture, and return its text."""
-    check_writable(picture)
+    check_replaceable(picture, "picture")
     X, y = load_coffee()
     with progress_bar("auto", "Spoiling and selecting", N_TRIALS, "trial") as bar:
         trials = [run_trial(X, y, gamma, n_wrong, seed) for seed in counted(range(N_TRIALS), bar)]

@@ -22,7 +22,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..beyond.cells import Detector, Filler
 from ..common import steps as own_steps
 from ..common.cell_cleaner import CellCleaner
-from ..common.files import write_atomically
+from ..common.files import check_replaceable, write_atomically
 from ..common.user_warnings import warn
 from ..method.base import Estimator
 from ..method.pipelines import SpectralPipeline, are_unnamed, as_spectral, named_steps, steps_of
@@ -36,7 +36,7 @@ UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError
 
 
 def save(fitted: Estimator | Pipeline, file: str | os.PathLike[str], columns: Any = None) -> None:
-    """Write a fitted model to a JSON file, whole or not at all.
+    """Write a fitted model to a JSON file, whole or not at all. It replaces an earlier model, and no other file.
 
     The model is one of our four estimators, or a Pipeline of CellCleaner and chemotools' steps that ends in one.
     `columns` names the training columns of a Pipeline that has not kept them, so that new data can be matched to them.
@@ -59,7 +59,7 @@ def save(fitted: Estimator | Pipeline, file: str | os.PathLike[str], columns: An
     is_pipeline = isinstance(fitted, Pipeline)
     spectral = as_spectral(fitted, columns)
     model = _write_pipeline(spectral) if is_pipeline else write_object(spectral[-1])
-    write_atomically(file, _readable_text(model))
+    write_atomically(check_replaceable(file, "saved model"), _readable_text(model))
     if is_pipeline and not isinstance(fitted, SpectralPipeline) and are_unnamed(spectral.columns_):
         warn(
             "This Pipeline has not kept the names of its columns, so the saved model takes new ones by position, even "

@@ -9,27 +9,28 @@ __all__ = ['labels_in_file', 'in_words', 'as_json']
 import json
 import sys
 from argparse import Namespace
+from dataclasses import replace
 
 import pandas as pd
 
 from .commands import as_records, check_outputs, inputs_of, preprocessed_training, read_training_file
 from .predicting import form_of_output, write_table
-from ..display.findings import sample_names, with_identity
+from ..display.findings import with_identity
 from ..ensemble.cross_check import DOUBTFUL
 from ..method.wrong_labels import WrongLabels, find_wrong_labels
 
 # %% ../../nbs/app/08_wrong_labels.ipynb #e412af7d
 def labels_in_file(options: Namespace) -> str:
     """Check the labels of a file, and write the table."""
-    check_outputs(inputs_of(options), [options.output])
+    check_outputs(inputs_of(options), {"table of checked labels": options.output})
     form = form_of_output(options.output, as_json=False)
-    data, groups, _ = read_training_file(options)
-    X = preprocessed_training(options, data).set_axis(sample_names(data.X.index, data.meta))
-    found = find_wrong_labels(X, data.y, groups, options.seed)
+    data, groups, steps = read_training_file(options)
+    X = preprocessed_training(steps, data)
+    found = replace(find_wrong_labels(X, data.y, groups, options.seed), grouping_assumed=None)  # that has been said
 
     table = found.table.set_axis(data.X.index)
-    if groups is not None and groups.name not in data.meta:
-        table["specimen"] = groups.to_numpy()
+    if groups.count < len(table) and groups.column not in data.meta:
+        table["specimen"] = groups.names
     table = with_identity(table, data.meta)
     if options.output:
         write_table(options.output, table, form)

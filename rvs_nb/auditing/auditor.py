@@ -24,8 +24,9 @@ from ..ensemble.members import ShortListMembers
 from ..ensemble.subsamples import out_of_bag
 
 # %% auto #0
-__all__ = ['MOST_EMPTY', 'Auditor', 'fit_auditor', 'Examination', 'examine', 'name_the_fault', 'density_cutoff',
-           'out_of_bag_cutoff', 'warn_of_batch', 'warn_of_unknown_labels', 'warn_of_omissions']
+__all__ = ['MOST_EMPTY', 'Auditor', 'fit_auditor', 'Examination', 'examine', 'name_the_fault', 'conformity_verdicts',
+           'is_too_few', 'density_cutoff', 'out_of_bag_cutoff', 'is_most', 'warn_of_batch', 'warn_of_unknown_labels',
+           'warn_of_omissions']
 
 # %% ../../nbs/auditing/03_auditor.ipynb #e2669c6c
 @dataclass(frozen=True)
@@ -111,6 +112,25 @@ def name_the_fault(excess: FloatArray, cells: FloatArray, names: pd.Index) -> st
     is_rough = len(cells) > 30 and np.mean(cells[1:] * cells[:-1] > 0) < 0.6
     return "noise across the spectrum" if is_rough else f"unusual shape, most of all at {names[worst]}"
 
+# %% ../../nbs/auditing/03_auditor.ipynb #13aab923
+def conformity_verdicts(auditor: Auditor, p_values: FloatArray, alpha: float) -> tuple[pd.Series, str]:
+    """Whether each p-value passes, or NA if that cannot be told; and the reason for such an NA."""
+    passes = pd.Series(p_values > alpha, dtype="boolean")
+    if auditor.conformity is None:  # a model that was saved in format 1
+        return passes.mask(np.isnan(p_values)), ""
+    n = auditor.conformity.n_specimens
+    is_undecided = (p_values > alpha) & (is_too_few(n, alpha) | (p_values <= 1 / (n + 1)))
+    reason = (
+        f"cannot tell whether it conforms: alpha {alpha:g} needs {int(np.ceil(1 / alpha - 1))} good training "
+        f"specimens, and there are {n}"
+    )
+    return passes.mask(is_undecided), reason
+
+
+def is_too_few(n_specimens: int, alpha: float = 0.05) -> bool:
+    """Whether a sample that is stranger than all these specimens would pass, both at this level and at 0.05."""
+    return 1 / (n_specimens + 1) > max(alpha, 0.05)
+
 # %% ../../nbs/auditing/03_auditor.ipynb #67499231
 def density_cutoff(
     log_joint: FloatArray, priors: FloatArray, covariances: FloatArray, gamma: float, out_of_fold_limit: float
@@ -136,9 +156,14 @@ def out_of_bag_cutoff(members: ShortListMembers, bags: BoolArray, sample: Sample
     return float(peaks.mean() - upper_limit(falls, gamma, tail=1e-5))
 
 # %% ../../nbs/auditing/03_auditor.ipynb #34fd8766
+def is_most(flags: BoolArray) -> bool:
+    """Whether most of three or more are true."""
+    return len(flags) >= 3 and bool(flags.mean() > 0.5)
+
+
 def warn_of_batch(failing: BoolArray) -> None:
     """Warn if most of three or more samples are unlike every class."""
-    if len(failing) >= 3 and failing.mean() > 0.5:
+    if is_most(failing):
         warn(
             f"{failing.sum()} of the {len(failing)} samples are unlike every class, so do not rely on their predicted "
             "classes. They may be of a kind that the model has not seen. But first check whether they are "

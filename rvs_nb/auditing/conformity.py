@@ -12,8 +12,9 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from .spectrum import leading_components, orthonormal, power_iterations, sampled
+from .spectrum import sampled
 from ..common.arrays import BoolArray, FloatArray, IntArray, batches
+from ..common.components import principal_components
 from ..engine.covariance import LONGEST_LIST
 from ..engine.gaussian import Sample, sort_by_class
 from ..engine.outliers import column_quantile, upper_limit
@@ -22,10 +23,10 @@ from ..ensemble.short_lists import select_forward
 from ..ensemble.subsamples import N_FOLDS, draw_bags, kept_in, out_of_bag
 
 # %% auto #0
-__all__ = ['WHOLE', 'SELECTED_ONLY', 'UNDECLARED', 'FEW_SPECIMENS', 'MOST_COMPONENTS', 'FEW_ROWS', 'fit_conformity_test',
-           'HeldOut', 'hold_out_each_row', 'list_length', 'on_lists', 'out_of_fold_distances', 'conformal_bags',
-           'ConformityTest', 'p_values', 'fingerprints', 'column_scales', 'recognised', 'Scaling', 'log_distances',
-           'fit_scaling', 'count_specimens', 'widened', 'ClassModels', 'fit_class_models', 'principal_components',
+__all__ = ['WHOLE', 'SELECTED_ONLY', 'UNDECLARED', 'FEW_SPECIMENS', 'MOST_COMPONENTS', 'fit_conformity_test', 'HeldOut',
+           'hold_out_each_row', 'list_length', 'on_lists', 'out_of_fold_distances', 'conformal_bags', 'ConformityTest',
+           'p_values', 'fingerprints', 'column_scales', 'recognised', 'Scaling', 'log_distances', 'fit_scaling',
+           'count_specimens', 'widened', 'ClassModels', 'fit_class_models', 'components_and_variances',
            'component_counts']
 
 # %% ../../nbs/auditing/02_conformity.ipynb #37d57163
@@ -284,10 +285,10 @@ def fit_class_models(rows: FloatArray, codes: IntArray, n_factors: int, n_compon
     variances = np.ones(components.shape[:2])
     for g, k in enumerate(n_components):
         classes[g] -= means[g]
-        components[g, :k], variances[g, :k] = principal_components(classes[g], k)
+        components[g, :k], variances[g, :k] = components_and_variances(classes[g], k)
 
     # The rows are now deviations from their class means, and then become residuals.
-    factors, factor_variances = principal_components(rows, n_factors)
+    factors, factor_variances = components_and_variances(rows, n_factors)
     rounding_error = max(1e-14 * np.vdot(rows, rows) / rows.size, 1e-100)
     scores = rows @ factors.T
     for part in batches(*rows.shape[::-1]):
@@ -297,22 +298,14 @@ def fit_class_models(rows: FloatArray, codes: IntArray, n_factors: int, n_compon
     return ClassModels(means, factors, factor_variances, noise, components, variances)
 
 # %% ../../nbs/auditing/02_conformity.ipynb #dba45bbc
-FEW_ROWS = 60
-
-
-def principal_components(deviations: FloatArray, k: int) -> tuple[FloatArray, FloatArray]:
+def components_and_variances(deviations: FloatArray, k: int) -> tuple[FloatArray, FloatArray]:
     """The first `k` principal components (k, P) of centred rows, and the variances of their scores."""
     components, variances = np.zeros((k, deviations.shape[1])), np.ones(k)
-    if not (k and deviations.any()):
-        return components, variances
-    combinations = deviations
-    if len(deviations) > FEW_ROWS:
-        start = np.random.default_rng(0).uniform(-1, 1, (len(deviations), k + 5))
-        combinations = orthonormal(power_iterations(deviations, start)).T @ deviations
-    found = leading_components(combinations, k)
-    found_variances = np.mean(np.square(deviations @ found.T), axis=0)
-    real = np.flatnonzero(found_variances > 1e-14 * found_variances[0])
-    components[real], variances[real] = found[real], found_variances[real]
+    if k and deviations.any():
+        found, scores = principal_components(deviations, k)
+        found_variances = np.mean(np.square(scores), axis=0)
+        real = np.flatnonzero(found_variances > 1e-14 * found_variances[0])
+        components[real], variances[real] = found[real], found_variances[real]
     return components, variances
 
 

@@ -9,20 +9,21 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import qr
 from scipy.special import ndtri
 
-from ..common.arrays import BoolArray, FloatArray, IntArray, batches, principal_axes
+from ..common.arrays import BoolArray, FloatArray, IntArray, batches
+from ..common.components import power_iterations, principal_components
 from ..engine.outliers import column_quantile, upper_limit
 from ..ensemble.subsamples import assign_folds
 
 # %% auto #0
-__all__ = ['DISTANCES', 'SAMPLE_SIZE', 'SpectrumModel', 'all_distances', 'fill_empty_cells', 'fit_spectrum_model', 'has_jump',
-           'consecutive_folds', 'held_out', 'calibrated_limits', 'typical_size', 'sampled', 'power_iterations',
-           'leading_components', 'orthonormal', 'robust_sketch', 'principal_model', 'class_medians', 'tilt_filter']
+__all__ = ['DISTANCES', 'TILT', 'RESIDUAL', 'SAMPLE_SIZE', 'SpectrumModel', 'all_distances', 'fill_empty_cells',
+           'fit_spectrum_model', 'has_jump', 'consecutive_folds', 'held_out', 'calibrated_limits', 'limits_of',
+           'typical_size', 'sampled', 'robust_sketch', 'principal_model', 'class_medians', 'tilt_filter']
 
 # %% ../../nbs/auditing/01_spectrum.ipynb #5428c2fc
 DISTANCES = ("scores", "tilt", "residual", "cell")
+TILT, RESIDUAL = 1, 2  # their places
 
 
 @dataclass(frozen=True)
@@ -78,13 +79,14 @@ def fit_spectrum_model(
     """A robust, calibrated low-rank model of the observations."""
     k = min(20, len(X) // 4, X.shape[1] // 2)
     floor = max(1e-12 * float(column_quantile(np.maximum(X.max(axis=1), -X.min(axis=1)), 0.5)), 1e-50)  # rounding error
-    good = ~(trimmed | has_jump(X, gamma, floor))
+    jumps = has_jump(X, gamma, floor)
+    good = ~(trimmed | jumps)
     sketch = robust_sketch(X, good if good.sum() > k else ~trimmed, k)
     folds = consecutive_folds(codes, specimens)
     n_specimens = len(X) if specimens is None else len(set(specimens))
     for _ in range(2):
         in_model, residuals = held_out(X, codes, folds, good, sketch, k, floor)
-        cell_scales, limits, excess = calibrated_limits(in_model, residuals, gamma, floor, n_specimens)
+        cell_scales, limits, excess = calibrated_limits(in_model, residuals, jumps, gamma, floor, n_specimens)
         used, good = good, excess <= 1
         if np.mean(used != good) <= 0.1 and (excess[used] <= 2).all():
             break
@@ -128,20 +130,27 @@ def held_out(
 
 # %% ../../nbs/auditing/01_spectrum.ipynb #c525ea15
 def calibrated_limits(
-    in_model: FloatArray, residuals: FloatArray, gamma: float, floor: float, n_specimens: int
+    in_model: FloatArray, residuals: FloatArray, jumps: BoolArray, gamma: float, floor: float, n_specimens: int
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The cell scales and limits that the results of `held_out` give, and each spectrum's largest distance / limit."""
     cell_scales = typical_size(sampled(residuals), floor)
     # A wavelength with almost no residual in training would otherwise flag the slightest change.
     cell_scales = np.maximum(cell_scales, column_quantile(cell_scales, 0.5) / 2)
     distances = all_distances(in_model, residuals / cell_scales)
-    is_tilt = np.array(DISTANCES) == "tilt"
-    limits = np.empty(len(DISTANCES))
-    limits[is_tilt] = 4.5 * typical_size(distances[:, is_tilt], 1e3 * floor)
-    others = distances[:, ~is_tilt]
-    extrapolated = upper_limit(others, gamma, n_specimens=n_specimens)
-    limits[~is_tilt] = np.maximum(np.minimum(extrapolated, 2 * others.max(axis=0)), 1)
-    return cell_scales, limits, (distances / limits).max(axis=1)
+    is_faulty = jumps | (distances > 2 * np.sort(distances, axis=0)[-2]).any(axis=1)
+    for _ in range(2):
+        limits = limits_of(distances if is_faulty.mean() > 0.5 else distances[~is_faulty], gamma, floor, n_specimens)
+        excess = (distances / limits).max(axis=1)
+        is_faulty = excess > 1
+    return cell_scales, limits, excess
+
+
+def limits_of(distances: FloatArray, gamma: float, floor: float, n_specimens: int) -> FloatArray:
+    """A limit for each of the four DISTANCES, from those of good spectra."""
+    extrapolated = upper_limit(distances, gamma, n_specimens=n_specimens)
+    limits = np.maximum(np.minimum(extrapolated, 2 * distances.max(axis=0)), 1)
+    limits[TILT] = 4.5 * typical_size(distances[:, TILT], 1e3 * floor)
+    return limits
 
 # %% ../../nbs/auditing/01_spectrum.ipynb #1291229f
 SAMPLE_SIZE = 256
@@ -161,28 +170,6 @@ def sampled(values: FloatArray) -> FloatArray:
 def _sample_rows(n_rows: int) -> IntArray:
     return np.random.default_rng(0).choice(n_rows, SAMPLE_SIZE, replace=False)
 
-# %% ../../nbs/auditing/01_spectrum.ipynb #c861fd15
-def power_iterations(centred: FloatArray, sketch: FloatArray, weights: FloatArray | float = 1.0) -> FloatArray:
-    """The sketch, turned towards the leading scores of the rows. `weights` (N, 1) say how much each row counts."""
-    for _ in range(2):
-        basis = orthonormal(weights * sketch)
-        sketch = centred @ ((weights * basis).T @ centred).T
-    return sketch
-
-
-def leading_components(B: FloatArray, k: int) -> FloatArray:
-    """The first `k` right singular vectors of a matrix with few rows, as rows."""
-    values, vectors = np.linalg.eigh(B @ B.T)
-    values, vectors = values[::-1][:k], vectors[:, ::-1][:, :k]
-    if (values > 1e-11 * values[:1]).all():
-        return (vectors / np.sqrt(values)).T @ B
-    return np.ascontiguousarray(principal_axes(B.T)[0][:, :k].T)
-
-
-def orthonormal(columns: FloatArray) -> FloatArray:
-    """Orthonormal columns, of which the first j span the first j of these, for every j."""
-    return qr(columns, mode="economic", check_finite=False)[0]
-
 # %% ../../nbs/auditing/01_spectrum.ipynb #3354a20e
 def robust_sketch(X: FloatArray, good: BoolArray, k: int) -> FloatArray:
     """Columns that roughly span the first `k` scores. The `good` rows set the directions."""
@@ -197,17 +184,10 @@ def principal_model(
     X: FloatArray, codes: IntArray, rows: BoolArray, sketch: FloatArray, k: int, floor: float
 ) -> SpectrumModel:
     """The components and score scales of these `rows` of `X`. Cell scales and limits are not yet set."""
-    n = np.count_nonzero(rows)
-    basis = orthonormal(np.column_stack([np.ones(n), sketch[rows]]))
-    basis[:, 0] = 1 / n  # so that the first combination is the mean
-    weights = np.zeros((len(X), basis.shape[1]))
-    weights[rows] = basis
-    combinations = weights.T @ X
-    mean, components = combinations[0], leading_components(combinations[1:], k)
-
-    scores = (X @ components.T)[rows] - components @ mean
+    mean = rows @ X / rows.sum()
+    components, scores = principal_components(X[rows] - mean, k, sketch[rows] - sketch[rows].mean(axis=0))
     centres, deviations = class_medians(scores, codes[rows])
-    tilt = tilt_filter(components, np.vecdot(scores.T, scores.T) / n + floor**2)
+    tilt = tilt_filter(components, np.mean(scores**2, axis=0) + floor**2)
     scales = typical_size(sampled(deviations), floor)
     return SpectrumModel(mean, components, centres, scales, tilt, np.ones(X.shape[1]), np.ones(len(DISTANCES)))
 

@@ -26,7 +26,7 @@ def behind_each_treatment(data: str, repeat: int, fold: int, damage: str) -> Row
     X, y, _, X_test, y_test, groups = spoiled_fold(data, repeat, fold)
     table, is_spoiled = spoil_cells(np.vstack([X, X_test]), *DAMAGE[damage], random_state=3 * repeat + fold)
     n = len(X)
-    treated = {"CellCleaner": CellCleaner().fit(table[:n]).transform(table), "median filter": median_filter(table)}
+    treated = {"CellCleaner": CellCleaner().fit(table[:n], y).transform(table), "median filter": median_filter(table)}
     if damage == "5% empty":
         treated["KNNImputer"] = KNNImputer().fit(table[:n]).transform(table)
     else:

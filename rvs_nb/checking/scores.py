@@ -16,7 +16,7 @@ from ..common.arrays import BoolArray, FloatArray, IntArray
 
 # %% ../../nbs/checking/02_scores.ipynb #807d033c
 def share_and_interval(
-    correct: BoolArray, weights: FloatArray, specimens: IntArray
+    correct: BoolArray | FloatArray, weights: FloatArray, specimens: IntArray
 ) -> tuple[float, tuple[float, float]]:
     """The weighted share of the correct predictions, and its 95% interval."""
     share = float(np.average(correct, weights=weights))
@@ -38,7 +38,7 @@ def with_interval(share: float, interval: tuple[float, float]) -> str:
     return f"{share:.3f} (95% interval {interval[0]:.3f} to {interval[1]:.3f})"
 
 # %% ../../nbs/checking/02_scores.ipynb #d8aa4388
-def effective_size(correct: BoolArray, weights: FloatArray, specimens: IntArray) -> float:
+def effective_size(correct: BoolArray | FloatArray, weights: FloatArray, specimens: IntArray) -> float:
     """The number of independent trials that these outcomes are worth. The weights sum to 1."""
     share = weights @ correct
     fewest = 1 / np.sum(np.bincount(specimens, weights) ** 2)

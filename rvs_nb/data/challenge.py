@@ -17,6 +17,7 @@ import pandas as pd
 from sklearn.model_selection import StratifiedGroupKFold, train_test_split
 
 from ..common.arrays import FloatArray, IntArray
+from ..common.specimens import find_specimens
 from .adulteration import FAULTS, add_spike, specimen_numbers
 from .tables import read_table
 
@@ -109,7 +110,8 @@ def spoil_spectra(X: Any, y: Any, name: str = "Your spectra", groups: Any = None
 def hold_out(X: Any, y: Any, name: str = "Your spectra", groups: Any = None, random_state: int = 0) -> Challenge:
     """Set a third of each class aside for testing, and spoil nothing.
 
-    Rows with the same value in `groups` are replicates of one specimen, and stay on the same side.
+    Rows with the same value in `groups` are replicates of one specimen, and stay on the same side. With None
+    we look for replicates, and "none" says that there are none.
 
     Returns
     -------
@@ -134,6 +136,9 @@ def hold_out(X: Any, y: Any, name: str = "Your spectra", groups: Any = None, ran
     if y is None:
         raise ValueError("These spectra have no class labels. Add a column named 'label'.")
     X = X if isinstance(X, pd.DataFrame) else pd.DataFrame(X)  # a new DataFrame would forget the unit of the axis
+    if groups is None or isinstance(groups, str):
+        specimens = find_specimens(X, y, groups)
+        groups = None if groups is None and specimens.count == len(X) else specimens.names
     if not X.index.is_unique:
         X = X.reset_index(drop=True)
     y = pd.Series(np.asarray(y), X.index)

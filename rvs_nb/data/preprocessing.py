@@ -97,11 +97,11 @@ FILTERS: dict[str, Callable[[int], Any]] = {
 PREPROCESSING = ("none", "SNV", "derivative", "clean", "clean, SNV", "clean, derivative")
 
 
-def preprocess(X: Any, method: str, training: Any = None) -> Any:
+def preprocess(X: Any, method: str, training: Any = None, y: Any = None) -> Any:
     """The spectra after steps such as "SNV", "derivative" or "msc,smooth:7", named as for `preprocessing_steps`.
 
     The steps are fitted to these spectra, or to the `training` spectra if those are given, and then forgotten. For a
-    model that is to see new ones, use a pipeline.
+    model that is to see new ones, use a pipeline. With their labels `y`, clean spares what marks a class.
     A table of pandas, polars or PyArrow comes back as one of its kind, and an array or a list of rows as an array.
 
     Examples
@@ -122,20 +122,20 @@ def preprocess(X: Any, method: str, training: Any = None) -> Any:
     needs_spectra = any(not isinstance(step, CellCleaner) for step in steps)
     if needs_spectra and (values.shape[1] < 11 or not np.ptp(values, axis=1).all()):
         raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
-    values = _after_steps(steps, values, values if training is None else np.asarray(training, float), columns)
+    values = _after_steps(steps, values, values if training is None else np.asarray(training, float), y, columns)
     result = _like(frame, values)
     if quantity and any(isinstance(step, IntensityConversion) for step in steps):
         result.attrs["quantity"] = "absorbance"
     return result
 
 # %% ../../nbs/data/07_preprocessing.ipynb #b36a7f0b
-def _after_steps(steps: list[Any], values: FloatArray, training: FloatArray, columns: Any) -> FloatArray:
+def _after_steps(steps: list[Any], values: FloatArray, training: FloatArray, y: Any, columns: Any) -> FloatArray:
     for step in steps:
         if np.isnan(values).any() and not isinstance(step, CellCleaner):
             row = np.isnan(values).any(axis=1).argmax()
             raise ValueError(f"The row at position {row} is mostly empty or bad, and cannot be filled. Drop it.")
         is_training = training is values
-        values = step.set_output(transform="default").fit(training, columns=columns).transform(values)
+        values = step.set_output(transform="default").fit(training, y, columns).transform(values)
         if step is not steps[-1]:
             training = values if is_training else step.transform(training)
     return values

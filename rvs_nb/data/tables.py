@@ -20,8 +20,9 @@ import pandas as pd
 
 from ..common.arrays import FloatArray, IntArray
 from ..common.axis import spectral_axis
+from ..common.specimens import note_of
 from ..common.user_warnings import counted_noun, listed, noted_warnings, warn
-from .design import warn_of_design, warn_of_strays
+from .design import specimens_in_columns, strays_among, warn_of_design
 from .preprocessing import in_ranges
 from rvs_nb.reading.files import (
     ZIP,
@@ -74,6 +75,8 @@ class Table:
         Where each variable stands among those of the file, counting from 0.
     quantity : str or None
         What the file declares its values to be, such as "absorbance". It is then also in `X.attrs["quantity"]`.
+    groups : Series or None
+        The specimen of each sample, if a column of `meta` shows replicates.
     """
 
     X: pd.DataFrame
@@ -85,6 +88,7 @@ class Table:
     unread: dict[int, str] | None = None
     positions: IntArray | None = None
     quantity: str | None = None
+    groups: pd.Series | None = None
 
     def __repr__(self) -> str:
         return self.description
@@ -110,6 +114,7 @@ def read_table(
     allow_bad_files: bool = False,
     ranges: Sequence[Sequence[float]] | None = None,
     allow_empty_cells: bool = False,
+    variables: Iterable[str] | None = None,
 ) -> Table:
     """Read samples from a table, an instrument's file, or a folder or zip archive of such files."""
     _check_arguments(samples, decimal, label, labels)
@@ -121,12 +126,11 @@ def read_table(
     with naming(name_of(file)), noted_warnings() as notes:
         parts, labels = _read_parts(file, labels, settings, progress)
         identifier = identifier or _name_after_file(parts, name_of(file))
-        table = _assemble(parts, label, labels, identifiers, identifier, settings)
+        table = _assemble(parts, label, labels, identifiers, identifier, settings, _identifier_keys(variables, None))
         if verbose:
             _print_safely(table.description)
         if verbose and not allow_empty:
-            remedy = "groups=table.meta[{0!r}] when you fit and validate; reading with meta={0!r} ends this warning"
-            warn_of_design(table.y, table.meta, remedy=remedy, known=identifiers)
+            warn_of_design(table.y, table.meta, table.groups, remedy="groups=table.meta[{0!r}]")
     _attach_reading(table, notes)
     return table
 
@@ -160,7 +164,7 @@ read_table.__doc__ = f"""{read_table.__doc__}
     header : int, optional
         The line of the header row, from 1; of the first, if there are several. 0 says that there is none.
     verbose : bool
-        Print the line that says what was understood, and warn of a column that shows replicates or gives the class.
+        Print the line that says what was understood, and warn of a column that gives the class.
     identifier : str, optional
         The column that names the samples, and becomes the index. Its values may repeat.
     allow_empty_cells : bool
@@ -179,6 +183,8 @@ read_table.__doc__ = f"""{read_table.__doc__}
         Read a bad file of a folder as an empty row, instead of refusing the folder. This is for new samples.
     ranges : list of pairs, optional
         Keep only these parts of the axis, as in [(1100, 1236)]. The cells outside them may hold anything.
+    variables : list of str, optional
+        Columns to keep as variables, although they are no part of the spectrum, such as "temperature".
 
     Returns
     -------
@@ -194,6 +200,7 @@ read_table.__doc__ = f"""{read_table.__doc__}
         - `unread`: for the position of each empty row that stands for a bad file, what is wrong with that file
         - `positions`: where each variable stands among those of the file, counting from 0
         - `quantity`: what the file declares its values to be, such as "absorbance", or None
+        - `groups`: the specimen of each sample, if a column shows replicates, or None. A fit to `X` uses it.
 
     Raises
     ------
@@ -298,7 +305,13 @@ def _name_after_file(parts: Parts, file_name: str | None) -> str | None:
 
 # %% ../../nbs/data/08_tables.ipynb #452b0418
 def _assemble(
-    parts: Parts, label: object, labels: Any, claimed: Collection[str], identifier: str | None, settings: Settings
+    parts: Parts,
+    label: object,
+    labels: Any,
+    claimed: Collection[str],
+    identifier: str | None,
+    settings: Settings,
+    asked: list[str],
 ) -> Table:
     names = None if identifier is None else field_named(parts.fields, identifier, "identifier")[0]
     outside = None if labels is None else _outside_labels(parts, labels, label, names, settings)
@@ -310,6 +323,7 @@ def _assemble(
     classes = outside or find_labels(parts.fields, label, claimed)
     if classes is not None and label is None and not any(without_placeholders(classes.cells)):
         classes = None
+    parts = _with_variables(parts, asked, settings)
     fields = [field for field in parts.fields if field is not classes]
     meta = _meta(fields, len(parts.values), claimed)
     if names is not None:
@@ -319,7 +333,7 @@ def _assemble(
         y = pd.Series(clean_labels(classes, settings.allow_empty), meta.index, name=classes.name or "label")
         if not settings.allow_empty:
             parts, y, meta = _labelled_only(parts, y, meta, classes)
-            warn_of_strays(parts.names)
+            parts, meta = _without_strays(parts, meta, asked)
     return _table(parts, y, meta, settings.ranges)
 
 
@@ -334,8 +348,40 @@ def _table(parts: Parts, y: pd.Series | None, meta: pd.DataFrame, ranges: Sequen
     axis = None if axis is None else axis[positions]
     if parts.quantity:
         X.attrs["quantity"] = parts.quantity
-    description = _describe(parts, X, axis, y, meta)
-    return Table(X, y, meta, axis, description, parts.numbers, parts.unread, positions, parts.quantity)
+    description, groups = _describe(parts, X, axis, y, meta), specimens_in_columns(y, meta)
+    if groups is not None:
+        X.attrs["specimens"] = note_of(X, groups)
+        description = f"{description[:-1]}; {groups.nunique()} specimens, by {groups.name!r}."
+    return Table(X, y, meta, axis, description, parts.numbers, parts.unread, positions, parts.quantity, groups)
+
+# %% ../../nbs/data/08_tables.ipynb #ac72fbeb
+def _without_strays(parts: Parts, meta: pd.DataFrame, asked: list[str]) -> tuple[Parts, pd.DataFrame]:
+    strays = [name for name in strays_among(parts.names) if key(name) not in asked]
+    if not strays:
+        return parts, meta
+    is_stray, meta = np.isin(parts.names, strays), meta.copy()
+    for name, values in zip(strays, parts.values.T[is_stray], strict=True):
+        meta[name] = pd.array([f"{value:.15g}" for value in values], str)
+    notes = [*parts.notes, f"no part of the numbered variables: {listed(strays)} (variables={strays[0]!r} keeps one)"]
+    names = [name for name in parts.names if name not in strays]
+    return replace(parts, values=parts.values[:, ~is_stray], names=names, notes=notes), meta
+
+
+def _with_variables(parts: Parts, asked: list[str], settings: Settings) -> Parts:
+    """The parts with these fields among the variables. New samples need not have them."""
+    known = set(map(key, parts.names)) if asked else set()
+    present = {key(field.name) for field in parts.fields}
+    for name in dict.fromkeys(asked):
+        if name in known or (settings.allow_empty and name not in present):
+            continue
+        field, *_ = field_named(parts.fields, name, "variables")
+        values = pd.to_numeric(pd.Series(field.cells).str.replace(",", "."), errors="coerce").to_numpy(float)
+        if np.isnan(values).any() and not (settings.allow_empty or settings.allow_empty_cells):
+            place = field.place(int(np.isnan(values).argmax()))
+            raise ValueError(f"{place} has no number for {field.name!r}. Correct it, or leave out variables=.")
+        parts.fields = [other for other in parts.fields if other is not field]
+        parts = replace(parts, values=np.column_stack([parts.values, values]), names=[*parts.names, field.name])
+    return parts
 
 # %% ../../nbs/data/08_tables.ipynb #335b36ab
 def _labelled_only(

@@ -71,7 +71,9 @@ def plot_p_values(
     if proposed.any():
         rings = proposed[order]
         ax.plot(ranks[rings], ordered[rings], "o", color="#D55E00", mfc="none", ms=8, mew=0.8, label="proposed")
-    ax.set(xlabel="Rank in the batch", ylabel="p-value", yscale="log", ylim=(ordered[0] / 4, 1.3))
+    ax.set(
+        xlabel="Rank in the batch", ylabel="p-value", yscale="log", ylim=(min(ordered[0], fdr / len(ranks)) / 4, 1.3)
+    )
     ax.legend(loc="lower right", frameon=False, fontsize="small")
     return ax
 

@@ -14,7 +14,8 @@ import ipywidgets as widgets
 import pandas as pd
 
 from ..data.adulteration import FAULTS
-from ..data.preprocessing import PREPROCESSING
+from ..data.preprocessing import PREPROCESSING, asks_to_clean
+from .damage import damage_in_words
 from .monitor_widget import METHODS, ML_SUBSET, make_selector
 from rvs_nb.widgets.exploration import (
     Exploration,
@@ -28,12 +29,12 @@ from rvs_nb.widgets.exploration import (
 )
 from ..widgets.panel import HEIGHT, Panel, latest, paragraph, picture_box, row, text_box
 from rvs_nb.widgets.sources import (
+    AUTOMATIC,
     BUILT_IN,
     SOURCES,
     UPLOADED,
     UploadedFile,
     group_choices,
-    likely_groups,
     open_source,
     open_upload,
     read_upload,
@@ -177,7 +178,7 @@ class Controls:
         self.options = widgets.Text(
             description="Options", placeholder="labels=prefix", continuous_update=False, layout=narrow
         )
-        self.groups = widgets.Dropdown(options={"none": 0}, description="Groups", layout=wide)
+        self.groups = widgets.Dropdown(options={"automatic": AUTOMATIC}, description="Groups", layout=wide)
         self.preprocessing = widgets.Dropdown(options=PREPROCESSING, description="Preprocessing", layout=wide)
         self.method = widgets.Dropdown(options=METHODS, description="Method", layout=wide)
         self.gamma = widgets.FloatSlider(0.05, min=0, max=0.3, step=0.01, description="γ", layout={"width": "170px"})
@@ -201,6 +202,8 @@ class Controls:
 class Settings(Controls):
     """What the controls ask for."""
 
+    last_read: bytes | None = None
+
     def choices(self) -> list[Any]:
         """All that a fit depends on."""
         choices = [control.value for control in self.menus_and_numbers() if not control.disabled]
@@ -216,12 +219,18 @@ class Settings(Controls):
         return Exploration(source, self.preprocessing.value, selector)
 
     def choose_upload(self) -> str:
-        """Read the uploaded file, choose it as the data, propose its groups, and say what it holds."""
+        """Read the uploaded file, choose it as the data, and say what it holds."""
         table = read_upload(self._file())
         self.source.value = UPLOADED
-        self.groups.options = group_choices(table)
-        self.groups.value = likely_groups(table)
-        return upload_in_words(self._file(), table)
+        is_new, self.last_read = self.upload.content != self.last_read, self.upload.content
+        chosen, choices = self.groups.value, group_choices(table)
+        self.groups.options = choices
+        self.groups.value = chosen if chosen in choices.values() and not is_new else AUTOMATIC
+        damage = damage_in_words(table.X, table.y, table.X.index) if is_new else []
+        if damage and not asks_to_clean(self.preprocessing.value):
+            self.preprocessing.value = f"clean, {self.preprocessing.value}".removesuffix(", none")
+            damage.append("So the Preprocessing now has clean, which mends them.")
+        return " ".join([upload_in_words(self._file(), table), *damage])
 
     def _file(self) -> UploadedFile:
         if self.upload.content is None:

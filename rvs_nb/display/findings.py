@@ -6,7 +6,7 @@
 __all__ = ['Fitted', 'N_HIGHLIGHTED', 'accuracy_in_words', 'variables_in_words', 'ridge_in_words', 'by_size_in_words',
            'needs_in_words', 'limit_in_words', 'reached_limit', 'highlighted', 'highlighted_names', 'chosen_names',
            'covariance_model', 'samples_to_check', 'samples_in_words', 'listed_samples', 'with_identity',
-           'sample_names', 'numbered_as_in_file', 'path_as_text']
+           'sample_names', 'named_as_in_file', 'with_telling_heading', 'path_as_text']
 
 # %% ../../nbs/display/08_findings.ipynb #e9dcecb6
 import textwrap
@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..auditing.auditor import is_too_few
 from ..checking.scores import with_interval
 from ..checking.validation import Validation
 from ..common.arrays import IntArray
@@ -26,7 +27,7 @@ from ..method.bagged import BaggedREDDA
 from ..method.monitoring import GammaPath
 from ..method.pipelines import raw_columns_needed, steps_of
 from ..method.selector import Selector
-from ..reading.words import key, names_identifier
+from ..reading.words import is_number, key, names_identifier
 
 Fitted = Selector | BaggedREDDA
 
@@ -38,7 +39,7 @@ def accuracy_in_words(validation: Validation | None) -> str:
     return (
         f"Validated accuracy {with_interval(validation.accuracy, validation.interval)}, "
         f"balanced accuracy {with_interval(validation.balanced_accuracy, validation.balanced_interval)}, "
-        f"from {validation.predictions['fold'].nunique()} folds with the selection repeated in each. "
+        f"from {validation.folds_in_words()} with the selection repeated in each. "
         f"{validation.comparison()}"
     )
 
@@ -152,7 +153,9 @@ def samples_to_check(
 ) -> pd.DataFrame:
     """The training rows that are suspect, outlying or trimmed."""
     has_variables = len(fitted.selected_) > 0
-    table = fitted.audit(X, y if has_variables else None).drop(columns=["log_density", "conformity", "conforms"])
+    table = fitted.audit(X, y if has_variables else None, alpha=0.5).drop(
+        columns=["log_density", "conformity", "conforms"]
+    )
     if not table.index.equals(fitted.index_):
         raise ValueError("These are not the rows that the model was fitted on. For new rows, use fitted.audit(X).")
     table.insert(0, "label", list(y))
@@ -180,6 +183,12 @@ def samples_in_words(fitted: Fitted, flagged: pd.DataFrame, names: pd.Index) -> 
         samples = flagged.loc[flagged[column], "sample"]
         namely = f", namely {listed_samples(samples)}" if len(samples) else ""
         lines.append(f"{meaning}: {len(samples)} of {len(names)}{namely}.")
+    test = fitted.auditor_.conformity
+    if test and len(fitted.selected_) and is_too_few(test.n_specimens):
+        lines.append(
+            f"With only {test.n_specimens} good specimens, the model cannot confirm that a new sample belongs to its "
+            "classes. At the default alpha, that takes 19."
+        )
     if isinstance(names, pd.RangeIndex):
         lines.append("The samples have no names, so they are numbered from 0, in the order given.")
     elif str(names.name).endswith((" of the file", "from 1")):
@@ -223,24 +232,40 @@ def sample_names(index: pd.Index, meta: pd.DataFrame | None) -> pd.Index:
     best = max(n_distinct, key=lambda column: n_distinct[column], default=None)
     if best is None or n_distinct[best] < 2:
         return index
-    return pd.Index(meta[best])
+    return _with_blanks_named(pd.Index(meta[best]), pd.RangeIndex(1, len(index) + 1, name="place"))
 
 
 def _could_name_samples(column: Any, cells: pd.Series) -> bool:
+    given = cells[cells.fillna("") != ""].astype(str)
     is_identifier = names_identifier(str(column)) and key(column) not in ("batch", "replicate")
-    has_no_blanks = cells.astype(str).all()
-    return bool(is_identifier and has_no_blanks)
+    is_distinct_text = given.is_unique and not given.map(is_number).any()
+    return len(given) > len(cells) / 2 and (is_identifier or is_distinct_text)
+
+
+def _with_blanks_named(names: pd.Index, numbers: pd.Index) -> pd.Index:
+    is_blank = names.isna() | (names == "")
+    return (
+        names.where(~is_blank, [f"(no name, {numbers.name} {number})" for number in numbers])
+        if is_blank.any()
+        else names
+    )
 
 # %% ../../nbs/display/08_findings.ipynb #8a0366af
-def numbered_as_in_file(data: Table) -> Table:
-    """The table, with the file's own numbers as the names of samples that have none."""
-    has_names = not isinstance(sample_names(data.X.index, data.meta), pd.RangeIndex)
-    if has_names:
-        return data
+def named_as_in_file(data: Table) -> Table:
+    """The table, with the names of its samples as its index; failing names, with the file's own numbers."""
+    names = sample_names(data.X.index, data.meta)
     numbers = pd.RangeIndex(1, len(data.X) + 1, name="spectrum") if data.numbers is None else data.numbers
-    index = pd.Index(numbers.to_numpy(), name=f"{numbers.name} of the file")
+    if isinstance(names, pd.RangeIndex):
+        index = pd.Index(numbers.to_numpy(), name=f"{numbers.name} of the file")
+    else:
+        index = _with_blanks_named(pd.Index(data.meta.get(names.name, names), name=names.name), numbers)
     y = None if data.y is None else data.y.set_axis(index)
     return replace(data, X=data.X.set_axis(index), y=y, meta=data.meta.set_axis(index))
+
+
+def with_telling_heading(table: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
+    """A table for people to read, in which the file's own numbers are not headed as if they were names."""
+    return table.rename(columns={"sample": names.name}) if str(names.name).endswith(" of the file") else table
 
 # %% ../../nbs/display/08_findings.ipynb #86bc3217
 def path_as_text(path: GammaPath, width: int = 80) -> str:

@@ -25,7 +25,7 @@ import rvs_nb
 from ..checking.validation import Validation, validate_if_possible
 from ..common.arrays import IntArray
 from ..common.cell_cleaner import CellCleaner
-from ..common.files import check_writable, write_atomically
+from ..common.files import check_replaceable, write_atomically
 from ..common.user_warnings import listed, noted_warnings
 from .cell_map import plot_cell_map
 from .damage import cleaning_in_words, damage_in_words, hits_in_words
@@ -62,7 +62,7 @@ def write_report(
     warnings: Sequence[str] | None = None,
 ) -> None:
     """Write a self-contained HTML report on a fitted selector and its training data."""
-    check_writable(file)
+    check_replaceable(file, "report")
     model = as_spectral(fitted, getattr(X, "columns", None))
     *preprocessing, estimator = steps_of(model)
     positions = traced_columns(steps_of(model)) if isinstance(estimator, Fitted) else None
@@ -84,7 +84,7 @@ def write_report(
     result = _result(model, estimator, validated)
     basis = _basis(preprocessing, estimator, validated, reading)
     evidence = _evidence(estimator, table, y, validated, bool(preprocessing))
-    evidence |= _cells(model, pd.DataFrame(as_pandas(X)), samples.pop("names"))
+    evidence |= _cells(model, pd.DataFrame(as_pandas(X)), y, samples.pop("names"))
     write_atomically(file, render_page(title=title, warnings=stated, basis=basis, **result, **samples, **evidence))
 
 # %% ../../nbs/display/09_report.ipynb #360d4e8c
@@ -96,7 +96,7 @@ write_report.__doc__ = f"""{write_report.__doc__}
     X, y : table and labels
         The data that it was fitted to.
     file : path
-        Where to write the page.
+        Where to write the page. It replaces an earlier report, and no other file.
     title : str
         The heading of the page.
     validation : Validation or bool
@@ -158,8 +158,8 @@ def _per_class(validation: Validation) -> pd.DataFrame:
     mistakes = []
     for label, counts in validation.confusion.iterrows():
         wrong = counts[(counts > 0) & (counts.index != label)].sort_values(ascending=False, kind="stable")
-        mistakes.append(", ".join(f"{other} ({count})" for other, count in wrong.items()))
-    table = validation.per_class.assign(right=np.diag(validation.confusion), mistaken_for=mistakes)
+        mistakes.append(", ".join(f"{other} ({round(count, 1):g})" for other, count in wrong.items()))
+    table = validation.per_class.assign(right=np.diag(validation.confusion).round(1), mistaken_for=mistakes)
     for score in ("sensitivity", "specificity"):
         table[score] = table[score].map("{:.3f}".format)
     return table.rename_axis("label").reset_index()
@@ -220,6 +220,7 @@ def _grouping_in_words(fitted: Fitted, validation: Validation | None) -> str:
     else:
         source = f", by {column!r}" if column else ""
         text = f"The {n_rows} rows were grouped into {in_fit} specimens{source}."
+        text = fitted.record_.get("grouping_assumed", text)
 
     if validation is None or validation.n_specimens == in_fit == n_rows:
         return text
@@ -363,14 +364,14 @@ def _legend_height(classes: Any) -> float:
     return min(10, len(classes) * characters_per_entry / 400)
 
 # %% ../../nbs/display/09_report.ipynb #e0ee1f92
-def _cells(model: Any, X: pd.DataFrame, names: pd.Index) -> dict[str, Any]:
+def _cells(model: Any, X: pd.DataFrame, y: Any, names: pd.Index) -> dict[str, Any]:
     if not X.columns.equals(model.columns_):
         with catch_warnings(action="ignore"):  # preprocessing has given them
             X = pd.DataFrame(match_table(X, model.columns_, "the model", model._mean).values, X.index, model.columns_)
     if cleaner_of(model):
         lines = cleaning_in_words(model, cleaned_cells(model, X), names)
-    elif damage_in_words(X, names, ""):
-        hits = hits_in_words(model, CellCleaner().fit(X).changes(X), names)
+    elif damage_in_words(X, y, names):
+        hits = hits_in_words(model, CellCleaner().fit(X, y).changes(X), names)
         lines = [
             "These cells look bad, and were used as they are. A CellCleaner (the step clean) would fill them.",
             hits,

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.components import principal_squares
 from ..engine.gaussian import SINGULAR
 
 # %% auto #0
-__all__ = ['RIDGES', 'RidgeFit', 'fit_ridge', 'RidgeRegression', 'left_out', 'rows_of_specimens', 'principal_squares',
-           'discriminant_scores']
+__all__ = ['RIDGES', 'RidgeFit', 'fit_ridge', 'RidgeRegression', 'left_out', 'rows_of_specimens', 'discriminant_scores']
 
 # %% ../../nbs/ensemble/04_ridge.ipynb #22755395
 RIDGES = np.geomspace(1e-8, 1, 13)  # as shares of the total sum of squares
@@ -113,13 +113,6 @@ def rows_of_specimens(specimens: IntArray) -> list[IntArray]:
     order = np.argsort(specimens, kind="stable")
     sizes = np.bincount(specimens)[specimens[order]]
     return [order[sizes == size].reshape(-1, size) for size in np.unique(sizes)]
-
-
-def principal_squares(products: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The falling eigenvalues of a matrix of inner products that are above rounding error, and their eigenvectors."""
-    values, vectors = np.linalg.eigh(products)
-    real = np.flatnonzero(values > SINGULAR * values.max(initial=0))[::-1]
-    return values[real], vectors[:, real]
 
 # %% ../../nbs/ensemble/04_ridge.ipynb #102e0a3b
 def discriminant_scores(

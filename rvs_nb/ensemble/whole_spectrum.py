@@ -12,14 +12,15 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.components import principal_components, principal_squares
 from ..engine.gaussian import Sample, log_peaks
 from .members import Evaluation
-from .ridge import RidgeFit, fit_ridge, principal_squares
+from .ridge import RidgeFit, fit_ridge
 
 # %% auto #0
 __all__ = ['MOST_COMPONENTS', 'EQUAL_COMPONENTS', 'RADIAL_COMPONENTS', 'MOST_LANDMARKS', 'Features', 'whole_spectrum_features',
-           'fit_whole_spectrum', 'Components', 'principal_components_of', 'random_span', 'Neighbourhood',
-           'neighbourhood_of', 'WholeSpectrumMembers', 'as_members']
+           'fit_whole_spectrum', 'Components', 'principal_components_of', 'Neighbourhood', 'neighbourhood_of',
+           'WholeSpectrumMembers', 'as_members']
 
 # %% ../../nbs/ensemble/05_whole_spectrum.ipynb #36d0f84c
 class Features(NamedTuple):
@@ -52,13 +53,12 @@ class Components(NamedTuple):
 
     centre: FloatArray  # (P,), in the user's units
     scales: FloatArray  # (P,)
-    span: FloatArray  # (P, m)
-    rotation: FloatArray  # (m, r)
+    axes: FloatArray  # (r, P)
     scores: FloatArray  # (N, r)
 
     def on_variables(self, weights: FloatArray) -> FloatArray:
         """Weights (k, j) of the first k scores, as weights (P, j) of the centred variables."""
-        return self.span @ (self.rotation[:, : len(weights)] @ weights) / self.scales[:, None]
+        return self.axes[: len(weights)].T @ weights / self.scales[:, None]
 
 
 def principal_components_of(sample: Sample) -> Components:
@@ -69,21 +69,10 @@ def principal_components_of(sample: Sample) -> Components:
     scales = np.sqrt(np.vecdot(standardised, standardised) / n_rows)
     scales[scales == 0] = 1
     standardised /= scales[:, None]
-    if n_rows <= min(n_columns, MOST_COMPONENTS):
-        squares, vectors = principal_squares(standardised.T @ standardised)
-        roots = np.sqrt(squares)
-        return Components(sample.centre + means, scales, standardised, vectors / roots, vectors * roots)
-    span = np.eye(n_columns) if n_columns <= MOST_COMPONENTS else random_span(standardised, sample.ranks)
-    coordinates = standardised if n_columns <= MOST_COMPONENTS else span.T @ standardised
-    _, axes = principal_squares(coordinates @ coordinates.T)
-    return Components(sample.centre + means, scales, span, axes, coordinates.T @ axes)
-
-
-def random_span(columns: FloatArray, ranks: IntArray) -> FloatArray:
-    """Orthonormal directions that span MOST_COMPONENTS random combinations of the observations."""
-    combinations = columns @ np.random.default_rng(0).uniform(-1, 1, (len(ranks), MOST_COMPONENTS))[ranks]
-    squares, vectors = principal_squares(combinations.T @ combinations)
-    return combinations @ (vectors / np.sqrt(squares))
+    sketch = None
+    if min(n_rows, n_columns) > MOST_COMPONENTS:
+        sketch = np.random.default_rng(0).uniform(-1, 1, (n_rows, MOST_COMPONENTS))[sample.ranks]
+    return Components(sample.centre + means, scales, *principal_components(standardised.T, sketch=sketch))
 
 # %% ../../nbs/ensemble/05_whole_spectrum.ipynb #109a9d57
 EQUAL_COMPONENTS, RADIAL_COMPONENTS, MOST_LANDMARKS = 10, 40, 150

@@ -26,8 +26,8 @@ from .base import GIVEN, Audited, auditor_for, fitting, reason_for, units_to_hol
 from .input import Training, check_choice, check_count
 
 # %% auto #0
-__all__ = ['averaged', 'Ensemble', 'for_whole_spectrum', 'BaggedREDDA', 'grow_ensemble', 'record_trimming', 'keep_members',
-           'score_out_of_bag', 'ensemble_auditor', 'describe_ensemble']
+__all__ = ['NO_SIGNAL', 'averaged', 'Ensemble', 'for_whole_spectrum', 'BaggedREDDA', 'grow_ensemble', 'record_trimming',
+           'keep_members', 'score_out_of_bag', 'ensemble_auditor', 'describe_ensemble']
 
 # %% ../../nbs/method/08_bagged.ipynb #01649bac
 def averaged(
@@ -134,6 +134,9 @@ class BaggedREDDA(Ensemble):
         check_choice("calibrate", self.calibrate, (True, False))
         check_choice("whole_spectrum", self.whole_spectrum, (True, False))
 
+    def _why_no_decision(self) -> str | None:
+        return "the model predicts no better than chance" if NO_SIGNAL in self.record_.get("warnings", []) else None
+
     def _by_frequency(self) -> IntArray:
         """The columns that any member chose, with the most often chosen first."""
         return self.selected_[np.argsort(-self.frequencies_[self.selected_], kind="stable")]
@@ -142,6 +145,12 @@ class BaggedREDDA(Ensemble):
         return describe_ensemble(self)
 
 # %% ../../nbs/method/08_bagged.ipynb #3543f6bd
+NO_SIGNAL = (
+    "The out-of-bag predictions are not clearly better than chance, so do not rely on this model. "
+    "Check the labels and the groups, try preprocessing, or add samples."
+)
+
+
 def grow_ensemble(bagged: BaggedREDDA, training: Training) -> CrossCheck:
     """The cross-check whose last members become the classifier."""
     if not len(training.usable):
@@ -152,10 +161,7 @@ def grow_ensemble(bagged: BaggedREDDA, training: Training) -> CrossCheck:
             training.sample, units, rng, bagged.gamma, bagged.n_members, bagged.n_jobs, bar.update, keeps_members=True
         )
     if not check.found_signal:
-        warn(
-            "The out-of-bag predictions are not clearly better than chance, so do not rely on this model. "
-            "Check the labels and the groups, try preprocessing, or add samples."
-        )
+        warn(NO_SIGNAL)
     return check
 
 

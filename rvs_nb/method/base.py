@@ -22,18 +22,22 @@ from sklearn.utils.validation import check_is_fitted
 import rvs_nb
 from rvs_nb.auditing.auditor import (
     Auditor,
-    Examination,
+    conformity_verdicts,
     examine,
     fit_auditor,
+    is_most,
     warn_of_batch,
     warn_of_omissions,
     warn_of_unknown_labels,
 )
 from ..auditing.conformity import UNDECLARED
 from ..auditing.labels import label_check_of
+from ..auditing.spectrum import RESIDUAL
+from ..auditing.units import UsualValues, fault_of_batch, fit_usual_values, foreign_rows
 from ..beyond.labels import probabilities
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import check_n_jobs, numerics
+from ..common.specimens import Specimens
 from ..common.user_warnings import counted_noun, listed, noted_warnings, warn
 from ..ensemble.cross_check import CrossCheck
 from ..ensemble.subsamples import N_FOLDS
@@ -55,9 +59,9 @@ from rvs_nb.method.input import (
 
 # %% auto #0
 __all__ = ['GIVEN', 'NamedColumns', 'match_to_fit', 'check_absent', 'classifiable_values', 'lacking', 'Summarised', 'fitting',
-           'check_shared_arguments', 'Estimator', 'safeguards_are_on', 'resolve_switch', 'trimming_level', 'reason_for',
-           'warn_of_thin_classes', 'units_to_hold_out', 'record_of', 'grouping_of', 'Audited', 'auditor_for',
-           'has_all_needed', 'audit_rows']
+           'check_shared_arguments', 'Estimator', 'refusal', 'class_probabilities', 'levelled', 'safeguards_are_on',
+           'resolve_switch', 'trimming_level', 'reason_for', 'warn_of_thin_classes', 'units_to_hold_out', 'record_of',
+           'grouping_of', 'Audited', 'auditor_for', 'has_all_needed', 'audit_rows', 'mark_foreign_rows']
 
 # %% ../../nbs/method/02_base.ipynb #587b8623
 class NamedColumns(BaseEstimator):
@@ -141,6 +145,7 @@ class Summarised(NamedColumns):
     gamma_: float
     gamma_reason_: str
     trimmed_: BoolArray
+    record_: dict[str, Any]
 
     def _summary(self) -> list[str]:
         raise NotImplementedError
@@ -152,7 +157,8 @@ class Summarised(NamedColumns):
         title = f"{type(self).__name__} on {size}"
         level = f"gamma = {self.gamma_:.3g}, {self.gamma_reason_}"
         trimmed = f"Trimmed {counted_noun(self.trimmed_.sum(), 'row')}: {listed(self.index_[self.trimmed_])}"
-        return "\n".join([title, *self._summary(), level, trimmed])
+        assumed = self.record_.get("grouping_assumed")
+        return "\n".join(filter(None, [title, assumed, *self._summary(), level, trimmed]))
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(self._repr_mimebundle_()['text/plain'])}</pre>"
@@ -175,7 +181,10 @@ def fitting(estimator: Estimator, X: Any, y: Any, groups: Any) -> Iterator[Train
         estimator.record_ = record_of(training.values, training.columns, training.labels, stated_unit(X))
         with numerics(), noted_warnings() as of_fit:
             yield training
-        estimator.record_.update(grouping_of(groups, training.specimens), warnings=of_input + of_fit)
+        in_order = np.argsort(training.ranks)
+        good_rows = training.values[in_order[~estimator.trimmed_[in_order]]]
+        estimator.usual_ = fit_usual_values(good_rows, estimator._needed()) if safeguards_are_on(estimator) else None
+        estimator.record_.update(grouping_of(training.grouping), warnings=of_input + of_fit)
     except BaseException:
         estimator.__dict__ = before
         raise
@@ -193,8 +202,9 @@ def check_shared_arguments(estimator: Any) -> None:
 class Estimator(ClassifierMixin, Summarised):
     """The base of the classifiers. A subclass supplies `_log_joint`, the log(τ φ) of each row in each class."""
 
-    record_: dict[str, Any]
     temperature_: float | None  # None gives the posterior probabilities of the paper
+    usual_: UsualValues | None = None
+    _only_predicts = False  # validation sets this on its copies, which then refuse nothing and have no auditor
 
     def _check_arguments(self, training: Training) -> None:
         """Raise a ValueError for an argument that is wrong, or that does not suit these data."""
@@ -206,7 +216,16 @@ class Estimator(ClassifierMixin, Summarised):
         return classifiable_values(self, X)
 
     def _joint_of_new(self, X: Any) -> FloatArray:
-        return self._log_joint(self._matched(X))
+        values = self._matched(X)
+        fault = None if self._only_predicts else fault_of_batch(self.usual_, values)
+        if fault:
+            raise refusal(fault)
+        log_joint = self._log_joint(values)
+        self._check_batch(values, log_joint)
+        return levelled(log_joint, foreign_rows(self.usual_, values, fault))
+
+    def _check_batch(self, X: FloatArray, log_joint: FloatArray) -> None:
+        """Warn of what is wrong with a batch of new rows."""
 
     def predict(self, X: Any) -> Any:
         """The likeliest class of each row."""
@@ -220,6 +239,27 @@ class Estimator(ClassifierMixin, Summarised):
     def score_samples(self, X: Any) -> FloatArray:
         """The log marginal density of each row."""
         return logsumexp(self._log_joint(self._matched(X)), axis=1)
+
+
+def refusal(fault: str) -> ValueError:
+    """The error for a batch with this fault."""
+    return ValueError(
+        f"X cannot be classified, as {fault}. Give the same quantity as in training, in the same units, order "
+        "and preprocessing. If these are samples of an unknown kind, a selector's audit will say so."
+    )
+
+
+def class_probabilities(fitted: Estimator, X: Any) -> FloatArray:
+    """As `predict_proba`, but a foreign batch is not refused. The audit has marked it."""
+    values = fitted._matched(X)
+    is_foreign = foreign_rows(fitted.usual_, values, fault_of_batch(fitted.usual_, values))
+    return probabilities(levelled(fitted._log_joint(values), is_foreign), fitted.temperature_)
+
+
+def levelled(log_joint: FloatArray, rows: BoolArray) -> FloatArray:
+    """The numbers, with those of these rows made all but equal. The largest of each row stays so."""
+    is_best = log_joint == log_joint.max(axis=1, keepdims=True)
+    return np.where(rows[:, None], 1e-6 * is_best, log_joint)
 
 # %% ../../nbs/method/02_base.ipynb #ccf9184d
 def safeguards_are_on(estimator: Estimator) -> bool:
@@ -271,7 +311,7 @@ def units_to_hold_out(training: Training) -> IntArray:
     if training.n_specimens >= min(enough, len(training.ranks)):
         return training.specimens
     warn(
-        f"The groups name only {counted_noun(training.n_specimens, 'specimen')}, so rows are checked against their "
+        f"There are only {counted_noun(training.n_specimens, 'specimen')}, so rows are checked against their "
         "own replicates, and a difference between specimens can pass for one between classes. Add specimens."
     )
     return training.ranks
@@ -289,28 +329,31 @@ def record_of(values: FloatArray, columns: pd.Index, labels: Any, unit: str | No
     }
 
 
-def grouping_of(groups: Any, specimens: IntArray) -> dict[str, Any]:
-    """How many specimens the rows stand for, and the name of the column that says so, if it has one."""
-    name = getattr(groups, "name", None)
-    return {"n_specimens": len(np.unique(specimens)), "grouped_by": None if name is None else str(name)}
+def grouping_of(specimens: Specimens) -> dict[str, Any]:
+    """How many specimens the rows stand for, the column that says so, and what was assumed, if anything."""
+    assumed = {"grouping_assumed": specimens.assumption()} if specimens.assumption() else {}
+    return {"n_specimens": specimens.count, "grouped_by": specimens.column, **assumed}
 
 # %% ../../nbs/method/02_base.ipynb #5f0cfd7d
 class Audited(Estimator):
     """The base of the estimators that have an audit. A subclass sets `auditor_` at the end of its fit."""
 
     auditor_: Auditor
-    _only_predicts = False  # validation sets this on its copies, which then do without an auditor
 
     def _mean_spectrum(self) -> FloatArray | None:
         return None if self._only_predicts else self.auditor_.spectrum.mean
 
-    def _joint_of_new(self, X: Any) -> FloatArray:
-        values = self._matched(X)
-        log_joint = self._log_joint(values)
-        if not self._only_predicts:
-            log_density = np.logaddexp.reduce(log_joint[has_all_needed(self, values)], axis=1)
-            warn_of_batch(log_density < self.auditor_.cutoff)
-        return log_joint
+    def _check_batch(self, X: FloatArray, log_joint: FloatArray) -> None:
+        if self._only_predicts:
+            return
+        is_far = np.logaddexp.reduce(log_joint[has_all_needed(self, X)], axis=1) < self.auditor_.cutoff
+        if self.usual_ and is_most(is_far) and is_most(self.auditor_.spectrum.excess(X)[0][:, RESIDUAL] > 10):
+            raise refusal("most of its rows have an utterly different shape from those of training")
+        warn_of_batch(is_far)
+
+    def _why_no_decision(self) -> str | None:
+        """Why the fit cannot tell the classes apart, if it cannot."""
+        return None if len(self._needed()) else "the model selected no variable"
 
     def audit(self, X: Any, y: Any = None, alpha: float = 0.05) -> pd.DataFrame:
         """Say which rows to distrust, and why.
@@ -329,10 +372,12 @@ class Audited(Estimator):
         DataFrame
             It has the index of `X`, and these columns:
 
-            - `predicted`, `probability`: the likeliest class and its probability, unless empty cells forbid them
+            - `predicted`, `probability`: the likeliest class and its probability. There are none if empty cells
+              forbid them, or if the model found no difference between the classes.
             - `log_density`: the marginal density on the selected variables
             - `outlier`, `suspect_label`, `reason`: whether the measurement or the label is at fault, and how
-            - `conformity`, `conforms`: the p-value of the declared class, or of any, and whether it exceeds `alpha`
+            - `conformity`, `conforms`: the p-value of the declared class, or of any, and whether the row is no
+              outlier and exceeds `alpha`. `conforms` is missing (NA) where the evidence cannot decide.
         """
         check_alpha(alpha)
         values, index, _ = match_to_fit(self, X)
@@ -369,13 +414,15 @@ def has_all_needed(fitted: Estimator, X: FloatArray) -> BoolArray:
 # %% ../../nbs/method/02_base.ipynb #65c99add
 def audit_rows(fitted: Audited, X: FloatArray, labels: Any, declared: IntArray, alpha: float) -> pd.DataFrame:
     """The audit of rows that have been matched to the training columns."""
-    classified = fitted._can_classify(np.isnan(X))
-    log_joint = np.where(classified[:, None], fitted._log_joint(X), np.nan)
+    is_readable, no_decision = fitted._can_classify(np.isnan(X)), fitted._why_no_decision()
+    classified = is_readable & (no_decision is None)
+    log_joint = np.where(is_readable[:, None], fitted._log_joint(X), np.nan)
     best, log_density = log_joint.argmax(axis=1), logsumexp(log_joint, axis=1)
     comparable_density = np.where(has_all_needed(fitted, X), log_density, np.nan)
-    found = examine(fitted.auditor_, X, classified, comparable_density, declared, fitted.columns_)
+    found = examine(fitted.auditor_, X, is_readable, comparable_density, declared, fitted.columns_)
+    is_foreign = mark_foreign_rows(fitted.usual_, X, found.faults)
     outlier = np.array([bool(faults) for faults in found.faults])
-    predicted = probabilities(log_joint, fitted.temperature_)
+    predicted = probabilities(levelled(log_joint, is_foreign & is_readable), fitted.temperature_)
     suspect = classified & (declared != UNDECLARED) & (declared != best)
     if fitted.auditor_.labels:
         suspect &= fitted.auditor_.labels.doubts(X, predicted, declared)
@@ -385,31 +432,39 @@ def audit_rows(fitted: Audited, X: FloatArray, labels: Any, declared: IntArray, 
         reasons[n].append(f"labelled {labels[n]} but predicted {fitted.classes_[best[n]]}")
     for n in np.flatnonzero(~pd.isna(labels) & (declared == UNDECLARED)):
         reasons[n].append(f"the label {labels[n]} is not a class of the model, and cannot be checked")
-    for n in np.flatnonzero(~classified):
+    for n in np.flatnonzero(~is_readable):
         reasons[n].append(f"not classified: no value for {lacking(fitted, np.isnan(X[n]))}")
-    warn_of_omissions(classified, found.is_complete, np.isfinite(found.conformity))
+    conforms, why_undecided = conformity_verdicts(fitted.auditor_, found.conformity, alpha)
+    is_undecided = is_readable & ~outlier & (conforms.isna() | (no_decision is not None)).to_numpy()
+    for n in np.flatnonzero(is_undecided | (is_readable & ~classified)):
+        reasons[n].append(f"not classified: {no_decision}" if no_decision else why_undecided)
+    conforms = (conforms & is_readable & ~outlier).mask(is_undecided)
+    warn_of_omissions(is_readable, found.is_complete, np.isfinite(found.conformity))
     warn_of_unknown_labels(labels, declared)
-    warn_of_batch((outlier | (found.conformity_with_any <= 0.05))[classified])
+    warn_of_batch((outlier | (found.conformity_with_any <= 0.05))[is_readable])
 
     columns = {
         "predicted": _where_classified(fitted.classes_[best], classified),
-        "probability": predicted.max(axis=1),
+        "probability": np.where(classified, predicted.max(axis=1), np.nan),
         "log_density": log_density,
         "outlier": outlier,
         "suspect_label": suspect,
-        "reason": ["; ".join(parts) for parts in reasons],
+        "reason": ["; ".join(filter(None, parts)) for parts in reasons],
         "conformity": found.conformity,
-        "conforms": _conforms(found, classified, alpha),
+        "conforms": conforms if is_undecided.any() else conforms.astype(bool),
     }
     return pd.DataFrame(columns)
+
+
+def mark_foreign_rows(usual: UsualValues | None, X: FloatArray, faults: list[list[str]]) -> BoolArray:
+    """Which rows are in other units, or reversed. That becomes the first of their faults."""
+    of_batch = fault_of_batch(usual, X)
+    is_foreign = foreign_rows(usual, X, of_batch)
+    for n in np.flatnonzero(is_foreign):
+        faults[n].insert(0, fault_of_batch(usual, X[[n]]) or of_batch or "")
+    return is_foreign
 
 # %% ../../nbs/method/02_base.ipynb #482c401d
 def _where_classified(predicted: Any, classified: BoolArray) -> pd.Series:
     column = pd.Series(predicted)
     return column if classified.all() else column.astype(object).where(classified, None)
-
-
-def _conforms(found: Examination, classified: BoolArray, alpha: float) -> pd.Series:
-    column = pd.Series(found.conformity > alpha)
-    untested = classified & np.isnan(found.conformity)
-    return column.astype("boolean").mask(untested) if untested.any() else column

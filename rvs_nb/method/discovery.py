@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import cdist
 
 from rvs_nb.beyond.novelty import (
     FEWEST_IN_A_CLASS,
@@ -24,6 +25,7 @@ from rvs_nb.beyond.novelty import (
 )
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import numerics
+from ..common.specimens import Specimens, find_specimens
 from ..common.user_warnings import collected_warnings, counted_noun, listed, warn
 from ..engine.trimming import count_trimmed
 from ..ensemble.subsamples import assign_folds
@@ -32,7 +34,6 @@ from rvs_nb.method.input import (
     as_pandas,
     check_count,
     check_gamma,
-    check_groups,
     check_labels,
     check_seed,
     check_table,
@@ -48,14 +49,15 @@ from .selector import cross_check_labels
 from .stepwise import TBICSelector
 
 # %% auto #0
-__all__ = ['N_FOLDS', 'NEW_CLASS', 'NOTHING', 'DRIFT', 'TOO_FEW', 'WORDS', 'discover', 'rows_to_trust', 'finding_of',
-           'specimens_needed', 'check_enough_specimens', 'revealing_variables', 'MeanSpectra', 'mean_spectra',
-           'Discovery', 'new_class_in_words', 'drift_in_words', 'nothing_in_words', 'too_few_in_words',
-           'remote_in_words', 'KnownRows', 'NewRows', 'checked_tables', 'checked_batch', 'warn_of_lone_groups',
-           'check_arguments']
+__all__ = ['N_FOLDS', 'FAMILY_LEVEL', 'NEW_CLASS', 'NOTHING', 'DRIFT', 'TOO_FEW', 'REMOTE', 'ALONE', 'WORDS', 'discover',
+           'rows_to_trust', 'finding_of', 'specimens_needed', 'check_enough_specimens', 'revealing_variables',
+           'MeanSpectra', 'mean_spectra', 'Discovery', 'named', 'new_class_in_words', 'drift_in_words',
+           'nothing_in_words', 'too_few_in_words', 'remote_in_words', 'no_class_in_words', 'KnownRows', 'NewRows',
+           'checked_tables', 'checked_batch', 'assumptions_of', 'check_arguments']
 
 # %% ../../nbs/method/14_discovery.ipynb #928f0542
 N_FOLDS = 5
+FAMILY_LEVEL = 0.01  # the chance that any known specimen of a batch is singled out by its p-value
 
 
 def discover(
@@ -83,9 +85,10 @@ def discover(
         classes = fit_known(known.values[trusted], known.codes[trusted])
         nearest = residuals_of(batch.values, classes)[1]
 
-    p_values = np.where(evidence.is_remote, 1 / (n + 1), evidence.p_values)
+    p_values = np.minimum(evidence.p_values, np.where(evidence.is_remote, 1 / (n + 1), 1))
     in_class = propose_class(evidence.p_values, fdr)
-    finding = finding_of(p_values, bool(in_class.any()), n, fdr)
+    is_remote = evidence.is_remote | (evidence.p_values * len(p_values) <= FAMILY_LEVEL) & ~in_class
+    finding = finding_of(p_values, bool(in_class.any()), bool(is_remote.any()), n, fdr)
     proposed = in_class[batch.specimens] & (finding == NEW_CLASS)
     selected = np.empty(0, np.intp)
     if proposed.any():
@@ -95,7 +98,7 @@ def discover(
         finding=finding,
         p_values=p_values[batch.specimens],
         proposed=proposed,
-        remote=evidence.is_remote[batch.specimens],
+        remote=is_remote[batch.specimens],
         nearest=known.classes[nearest],
         selected=known.positions[selected],
         variables=known.columns[selected],
@@ -106,6 +109,8 @@ def discover(
         fdr=fdr,
         gamma_=level,
         gamma_reason_=reason,
+        grouping=batch.grouping,
+        assumptions=assumptions_of(known.grouping, batch.grouping),
     )
 
 # %% ../../nbs/method/14_discovery.ipynb #2513796a
@@ -113,7 +118,7 @@ def rows_to_trust(known: KnownRows, gamma: float | str, random_state: Any) -> tu
     """The training rows to learn the known classes from, the trimming level, and the reason for it."""
     if isinstance(gamma, str) and len(known.classes) > 1:
         with collected_warnings():  # they would speak of a fit that the user has not asked for
-            check = cross_check_labels(check_training(known.values, known.codes, known.specimens, True), random_state)
+            check = cross_check_labels(check_training(known.values, known.codes, known.grouping, True), random_state)
         trusted = ~check.sample.unsorted(check.suspects()) if check else np.ones(len(known.codes), bool)
         return trusted, *trimming_level(gamma, check)
     level, reason = (0.05, "as one class has no labels to check") if isinstance(gamma, str) else (gamma, GIVEN)
@@ -123,14 +128,17 @@ def rows_to_trust(known: KnownRows, gamma: float | str, random_state: Any) -> tu
 
 # %% ../../nbs/method/14_discovery.ipynb #cabccf3d
 NEW_CLASS, NOTHING, DRIFT, TOO_FEW = "new class", "nothing found", "drift", "too few specimens"
+REMOTE = "remote samples"
 
 
-def finding_of(p_values: FloatArray, has_class: bool, n_specimens: int, fdr: float) -> str:
+def finding_of(p_values: FloatArray, has_class: bool, has_remote: bool, n_specimens: int, fdr: float) -> str:
     """What the p-values of the new specimens come to."""
     if has_moved(p_values):
         return DRIFT
     if has_class:
         return NEW_CLASS
+    if has_remote:
+        return REMOTE
     return TOO_FEW if n_specimens < specimens_needed(0.5, fdr) else NOTHING
 
 
@@ -164,11 +172,11 @@ def revealing_variables(
     """The positions of the variables by which the proposed rows differ from their nearest classes."""
     deviations = np.vstack([(known.values - means[known.codes])[trusted], (batch.values - means[nearest])[proposed]])
     is_new = np.arange(len(deviations)) >= trusted.sum()
-    specimens = np.concatenate([known.specimens[trusted], known.n_specimens + batch.specimens[proposed]])
+    specimens = Specimens(np.concatenate([known.specimens[trusted], known.n_specimens + batch.specimens[proposed]]))
     selector._only_predicts = True
     with collected_warnings():  # they would speak of a table that the user has not seen
         selector.fit(deviations, is_new, specimens)
-    # A variable that is constant in the known rows and in the new ones is passed over, though it tells them apart.
+    # A variable that is constant in the known rows and in the new ones tells them apart by itself.
     is_flat = (np.ptp(deviations[is_new], axis=0) == 0) & (np.ptp(deviations[~is_new], axis=0) == 0)
     plain_marks = np.flatnonzero(is_flat & (deviations[0] != deviations[-1]))
     return plain_marks[: selector.max_features] if len(plain_marks) else selector.selected_
@@ -216,6 +224,8 @@ class Discovery:
     fdr: float
     gamma_: float
     gamma_reason_: str
+    grouping: Specimens  # of the batch
+    assumptions: tuple[str, ...]  # about the replicates of both tables
 
     @property
     def table(self) -> pd.DataFrame:
@@ -230,19 +240,28 @@ class Discovery:
     def summary(self) -> str:
         """The finding, and what to make of it, in a few lines."""
         level = f"The training rows were trimmed with gamma = {self.gamma_:.3g}, {self.gamma_reason_}."
-        return "\n".join([*WORDS[self.finding](self), *remote_in_words(self), level])
+        return "\n".join([*WORDS[self.finding](self), *remote_in_words(self), *self.assumptions, level])
 
     def __repr__(self) -> str:
         return self.summary()
 
 # %% ../../nbs/method/14_discovery.ipynb #e9aff794
+ALONE = "To judge samples one by one, use a selector's audit, or rvs-nb predict."
+
+
+def named(found: Discovery, rows: BoolArray) -> str:
+    """These rows of the batch, with what their names are."""
+    names = found.index[rows].unique()
+    return f"{listed(names, 30)} (by {names.name or 'their index'})"
+
+
 def new_class_in_words(found: Discovery) -> list[str]:
     resembles = pd.Series(found.nearest[found.proposed]).value_counts().index
     variables = f"They differ from those at: {listed(found.variables, 20)}."
     return [
         f"A new class is proposed: {found.count(found.proposed)} of the {found.specimens.max() + 1} new specimens are "
         f"alike, and unlike the known classes. Expect up to about {100 * found.fdr:g}% of them to be known ones.",
-        f"Rows: {listed(found.index[found.proposed], 30)}.",
+        f"They are {named(found, found.proposed)}.",
         f"Their nearest known classes: {listed(resembles)}.",
         variables if len(found.variables) else "No short list of variables sets them apart.",
         "A fault that repeats, or a drift that affects only part of the batch, would look the same. "
@@ -262,12 +281,14 @@ def drift_in_words(found: Discovery) -> list[str]:
 def nothing_in_words(found: Discovery) -> list[str]:
     n, m = found.n_training_specimens, int(found.specimens.max()) + 1
     if m < FEWEST_IN_A_CLASS:
-        return [f"Nothing found. A class needs {FEWEST_IN_A_CLASS} specimens, and the batch has {m}. Use the audit."]
+        return [f"Nothing found. A class needs {FEWEST_IN_A_CLASS} specimens, and the batch has {m}. {ALONE}"]
     smallest = max(FEWEST_IN_A_CLASS, math.ceil(round(m / (found.fdr * (n + 1)), 6)))
-    limit = f"A class of fewer than {smallest} could not have been found, and a faint one can be missed."
+    limit = f"A class of fewer than {smallest} is found only if it stands far apart, and a faint one can be missed."
     if smallest > FEWEST_IN_A_CLASS:
         needed = specimens_needed(FEWEST_IN_A_CLASS / m, found.fdr)
-        limit += f" To find one of {FEWEST_IN_A_CLASS} in this batch takes {needed} training specimens, and not {n}."
+        limit += (
+            f" To find any one of {FEWEST_IN_A_CLASS} in this batch takes {needed} training specimens, and not {n}."
+        )
     lines = [f"Nothing found: the {m} new specimens give no clear evidence of a new class.", limit]
     n_low = found.count((found.p_values <= 0.05) & ~found.remote)
     if n_low >= max(FEWEST_IN_A_CLASS, 0.15 * m):
@@ -288,12 +309,18 @@ def remote_in_words(found: Discovery) -> list[str]:
     if found.finding == DRIFT or not alone.any():
         return []
     return [
-        f"Far from every known class, but in no new one: {counted_noun(found.count(alone), 'specimen')} "
-        f"(rows {listed(found.index[alone], 30)}). These may be faults or lone strangers, and the audit says more."
+        f"Far from every known class, but in no new one: {counted_noun(found.count(alone), 'specimen')}, namely "
+        f"{named(found, alone)}. These may be faults or lone strangers. {ALONE}"
     ]
 
 
+def no_class_in_words(found: Discovery) -> list[str]:
+    n_remote, m = found.count(found.remote), found.specimens.max() + 1
+    return [f"Remote samples: {n_remote} of the {m} new specimens lie far from the known classes, but form no new one."]
+
+
 WORDS = {NEW_CLASS: new_class_in_words, NOTHING: nothing_in_words, DRIFT: drift_in_words, TOO_FEW: too_few_in_words}
+WORDS[REMOTE] = no_class_in_words
 
 # %% ../../nbs/method/14_discovery.ipynb #15b8cacf
 @dataclass(frozen=True)
@@ -307,6 +334,7 @@ class KnownRows:
     columns: pd.Index
     positions: IntArray  # of those columns in the user's table
     unit: str | None
+    grouping: Specimens
 
     @property
     def n_specimens(self) -> int:
@@ -320,6 +348,7 @@ class NewRows:
     values: FloatArray
     specimens: IntArray
     index: pd.Index
+    grouping: Specimens
 
 
 def checked_tables(X: Any, y: Any, X_new: Any, groups: Any, new_groups: Any) -> tuple[KnownRows, NewRows]:
@@ -330,23 +359,26 @@ def checked_tables(X: Any, y: Any, X_new: Any, groups: Any, new_groups: Any) -> 
     classes, codes = encode_classes(labels) if len(set(labels)) > 1 else (labels[:1], np.zeros(len(labels), np.intp))
     if (values == values[np.unique(codes, return_index=True)[1]][codes]).all():
         raise ValueError("The training rows do not vary within their classes, so nothing can be told from them.")
-    specimens = check_groups(groups, index)
+    grouping = find_specimens(X, codes, groups, values)
     try:
         check_unit(X_new, stated_unit(X))
-        batch, shared = checked_batch(X_new, new_groups, columns, np.median(values, axis=0))
+        batch, shared = checked_batch(X_new, new_groups, columns, values, codes)
     except ValueError as error:
         message = str(error).replace("X has", "it has").replace("X lacks", "it lacks")
         raise ValueError(f"The batch cannot be used: {message}") from None
-    warn_of_lone_groups(groups, specimens, new_groups, batch.specimens)
-    rows = content_order(values, codes, specimens)
-    specimens = pd.factorize(specimens[rows])[0]
-    known = KnownRows(values[rows][:, shared], codes[rows], specimens, classes, columns[shared], shared, stated_unit(X))
+    rows = content_order(values, codes, grouping.numbers)
+    specimens, unit = pd.factorize(grouping.numbers[rows])[0], stated_unit(X)
+    known = KnownRows(
+        values[rows][:, shared], codes[rows], specimens, classes, columns[shared], shared, unit, grouping[rows]
+    )
     return known, batch
 
 # %% ../../nbs/method/14_discovery.ipynb #3606ab17
-def checked_batch(X_new: Any, new_groups: Any, columns: pd.Index, mean: FloatArray) -> tuple[NewRows, IntArray]:
+def checked_batch(
+    X_new: Any, new_groups: Any, columns: pd.Index, known: FloatArray, codes: IntArray
+) -> tuple[NewRows, IntArray]:
     """The batch, and the positions of the training columns that it has."""
-    values, index, absent = match_table(X_new, columns, "the training table", mean)
+    values, index, absent = match_table(X_new, columns, "the training table", np.median(known, axis=0))
     if absent.all():
         raise ValueError(f"it has none of the training columns, such as {listed(columns, 3)}. Check its header.")
     if absent.any():
@@ -356,17 +388,19 @@ def checked_batch(X_new: Any, new_groups: Any, columns: pd.Index, mean: FloatArr
         )
     shared = np.flatnonzero(~absent)
     values = check_table(pd.DataFrame(values[:, shared], index, columns[shared]))[0]
-    return NewRows(values, check_groups(new_groups, index), index), shared
+    known, scales = (
+        known[:, shared],
+        np.where(np.ptp(known[:, shared], axis=0) > 0, known[:, shared].std(axis=0), np.inf),
+    )
+    means = np.array([known[codes == g].mean(axis=0) for g in range(codes.max() + 1)])
+    grouping = find_specimens(X_new, cdist(values / scales, means / scales).argmin(axis=1), new_groups, values)
+    return NewRows(values, grouping.numbers, index, grouping), shared
 
 
-def warn_of_lone_groups(groups: Any, specimens: IntArray, new_groups: Any, new_specimens: IntArray) -> None:
-    """Warn if one table has replicates, and nothing is said about the other."""
-    for has, other, name in ((specimens, new_groups, "new_groups"), (new_specimens, groups, "groups")):
-        if other is None and has.max() + 1 < len(has):
-            warn(
-                f"One table has replicates, but {name} is not given. Replicates that are not declared can pass for a "
-                f"new class. Give {name}, with a name of its own for each row if there are no replicates."
-            )
+def assumptions_of(training: Specimens, batch: Specimens) -> tuple[str, ...]:
+    """What was assumed about the replicates of each table."""
+    assumed = {"Training": training.assumption(), "Batch": batch.assumption("new_groups")}
+    return tuple(f"{table}: {words}" for table, words in assumed.items() if words)
 
 
 def check_arguments(fdr: Any, gamma: Any, max_features: Any, random_state: Any) -> None:
@@ -384,9 +418,11 @@ discover.__doc__ = f"""{discover.__doc__}
     X, y : table and labels
         Samples of the known classes, of which there may be only one. Some may be outliers or wrongly labelled.
     X_new : table
-        The batch, measured and preprocessed in the same way. It should hold samples of known classes too.
-    groups, new_groups : array or None
+        The batch, measured and preprocessed in the same way. It should hold samples of known classes too, from the
+        same population as those of training.
+    groups, new_groups : array, "none" or None
         The specimen of each training row, and of each new one. Replicates count once, and share their result.
+        None looks for replicates.
     fdr : float in (0, 1)
         The false discovery rate: the expected share of known specimens among those that are proposed.
     gamma : "auto" or float in [0, 0.5)
@@ -402,10 +438,10 @@ discover.__doc__ = f"""{discover.__doc__}
     Discovery
         It prints as its `summary()`, and `plot_discovery` draws it. It has:
 
-        - `finding`: "new class", "nothing found", "drift" or "too few specimens"
+        - `finding`: "new class", "remote samples", "nothing found", "drift" or "too few specimens"
         - `p_values`: for each new row; that of a row of a known class is seldom small
         - `proposed`: whether each new row is in the proposed class
-        - `remote`, `nearest`: whether each is far from every known class by itself, and its nearest class
+        - `remote`, `nearest`: whether each stands out from every known class by itself, and its nearest class
         - `table`: those four as a data frame, with the index of `X_new`
         - `variables`, `selected`: the names and the positions of the columns that set the proposed rows apart
         - `gamma_`, `gamma_reason_`: the trimming level of the training rows, and why

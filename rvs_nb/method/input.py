@@ -15,8 +15,6 @@ from typing import Any, NamedTuple
 import narwhals
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from sklearn.utils import check_array, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
@@ -24,17 +22,18 @@ from ..auditing.conformity import UNDECLARED
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.axis import axis_points, axis_unit, axis_value, axis_values, spectral_axis
 from ..common.interpolation import interpolate, is_coarser, lost_detail, rounded_matches
+from ..common.specimens import Specimens, find_specimens
 from ..common.user_warnings import listed, warn
 from ..engine.covariance import MODELS, ModelArgument, is_auto
 from ..engine.gaussian import Sample, sort_by_class
 from ..ensemble.subsamples import assign_folds
 
 # %% auto #0
-__all__ = ['MOST_CLASSES', 'ABSENT', 'check_training', 'Training', 'check_table', 'as_pandas', 'usable_columns', 'column_sources',
-           'check_labels', 'encode_classes', 'check_groups', 'with_copies_joined', 'content_order', 'validation_folds',
-           'Matched', 'match_table', 'match_columns', 'stated_unit', 'check_unit', 'even_axis', 'on_axis',
-           'declared_classes', 'check_gamma', 'check_alpha', 'is_number', 'check_count', 'check_choice', 'check_seed',
-           'checked_list', 'check_model']
+__all__ = ['MOST_CLASSES', 'ABSENT', 'check_training', 'Training', 'check_table', 'as_pandas', 'usable_columns', 'fixed_by_class',
+           'is_marker', 'with_spread', 'column_sources', 'check_labels', 'encode_classes', 'content_order',
+           'validation_folds', 'Matched', 'match_table', 'match_columns', 'stated_unit', 'check_unit', 'even_axis',
+           'on_axis', 'declared_classes', 'check_gamma', 'check_alpha', 'is_number', 'check_count', 'check_choice',
+           'check_seed', 'checked_list', 'check_model']
 
 # %% ../../nbs/method/01_input.ipynb #9a1cf9fb
 def check_training(X: Any, y: Any, groups: Any, by_content: bool) -> Training:
@@ -42,11 +41,12 @@ def check_training(X: Any, y: Any, groups: Any, by_content: bool) -> Training:
     values, index, columns = check_table(X)
     labels = check_labels(y, index)
     classes, codes = encode_classes(labels)
-    specimens = with_copies_joined(values, check_groups(groups, index))
+    grouping = find_specimens(as_pandas(X), codes, groups, values)
+    specimens = grouping.numbers
     order = content_order(values, codes, specimens) if by_content else np.arange(len(values))
     ranks = np.argsort(order)
     specimens = pd.factorize(specimens[order])[0][ranks]  # numbered as they first appear, whatever their names
-    return Training(values, index, columns, labels, classes, codes, specimens, ranks)
+    return Training(values, index, columns, labels, classes, codes, specimens, ranks, grouping)
 
 # %% ../../nbs/method/01_input.ipynb #b2b7fc39
 @dataclass(frozen=True)
@@ -61,6 +61,7 @@ class Training:
     codes: IntArray  # the class of each row, counting from 0
     specimens: IntArray  # counting from 0
     ranks: IntArray  # each row's turn when random numbers are handed out
+    grouping: Specimens  # their names, and how they are known
 
     @property
     def n_specimens(self) -> int:
@@ -69,16 +70,17 @@ class Training:
     @cached_property
     def usable(self) -> IntArray:
         """The positions of the columns that a search may choose."""
-        return usable_columns(self.values, self.codes, self.columns)
+        return usable_columns(self.values, self.labels, self.codes, self.columns)
 
     @cached_property
     def sample(self) -> Sample:
         """The usable columns, arranged for the engine."""
-        return sort_by_class(self.values[:, self.usable], self.codes, self.ranks)
+        return sort_by_class(self.with_columns(self.usable).values, self.codes, self.ranks)
 
     def with_columns(self, positions: IntArray) -> Training:
-        """The same rows, with only these columns."""
-        return replace(self, values=self.values[:, positions], columns=self.columns[positions])
+        """The same rows, with only these columns, and with some spread in each."""
+        values = with_spread(self.values[:, positions], self.codes, self.ranks)
+        return replace(self, values=values, columns=self.columns[positions])
 
 # %% ../../nbs/method/01_input.ipynb #4baef443
 def check_table(X: Any, allow_empty: bool = False) -> tuple[FloatArray, pd.Index, pd.Index]:
@@ -130,15 +132,32 @@ def as_pandas(X: Any) -> Any:
     return pd.DataFrame({name: frame[name].to_numpy() for name in frame.columns})
 
 # %% ../../nbs/method/01_input.ipynb #98a78896
-def usable_columns(X: FloatArray, codes: IntArray, names: pd.Index) -> IntArray:
+def usable_columns(X: FloatArray, labels: Any, codes: IntArray, names: pd.Index) -> IntArray:
     """Positions of the columns that a search may choose."""
-    distinct = column_sources(X) == np.arange(X.shape[1])
+    is_usable = column_sources(X) == np.arange(X.shape[1])
+    repeating = [j for j in fixed_by_class(X, codes) if is_usable[j] and not is_marker(X[:, j], labels)]
+    if repeating:
+        warn(f"Passed over columns that only repeat the label: {listed(names[repeating])}.")
+    is_usable[repeating] = False
+    return np.flatnonzero(is_usable)
+
+
+def fixed_by_class(X: FloatArray, codes: IntArray) -> IntArray:
+    """Positions of the columns that do not vary within any class."""
     first_of_class = X[np.unique(codes, return_index=True)[1]]
-    varies_within_a_class = (first_of_class[codes] != X).any(axis=0)
-    repeats_label = distinct & ~varies_within_a_class
-    if repeats_label.any():
-        warn(f"Passed over columns that only repeat the label: {listed(names[repeats_label])}.")
-    return np.flatnonzero(distinct & varies_within_a_class)
+    return np.flatnonzero((first_of_class[codes] == X).all(axis=0))
+
+
+def is_marker(column: FloatArray, labels: Any) -> bool:
+    """Whether the column says that something is absent or present, and is not the labels themselves."""
+    return len(set(column) - {0}) == 1 and not np.array_equal(column, pd.to_numeric(labels, errors="coerce"))
+
+
+def with_spread(X: FloatArray, codes: IntArray, ranks: IntArray) -> FloatArray:
+    """Blur, in place, the columns that do not vary within any class."""
+    fixed = fixed_by_class(X, codes)
+    X[:, fixed] += np.ptp(X[:, fixed], axis=0) / 100 * np.sin(np.outer(ranks**2, np.arange(1, len(fixed) + 1)))
+    return X
 
 # %% ../../nbs/method/01_input.ipynb #b2bef245
 def column_sources(X: FloatArray) -> IntArray:
@@ -220,40 +239,7 @@ def _check_not_measured(classes: Any, sizes: IntArray) -> None:
                 "not classes. Name another column as the label, or cut the values into ranges."
             )
 
-# %% ../../nbs/method/01_input.ipynb #97824ff7
-def check_groups(groups: Any, index: pd.Index) -> IntArray:
-    """The specimen of each row, numbered from 0 in the order of the specimens' names."""
-    if groups is None:
-        return np.arange(len(index))
-    names = np.asarray(groups)
-    if names.shape not in ((len(index),), (len(index), 1)):
-        raise ValueError(
-            f"X has {len(index)} rows but groups has the shape {names.shape}. Give one group for each row."
-        )
-    missing = pd.isna(names.ravel())
-    if missing.any():
-        raise ValueError(f"groups is missing at row {index[missing.argmax()]}. Give that row a group of its own.")
-    return np.unique(names.ravel().astype(str), return_inverse=True)[1]
-
 # %% ../../nbs/method/01_input.ipynb #dca73b77
-def with_copies_joined(X: FloatArray, specimens: IntArray) -> IntArray:
-    """The specimens, of which those that share a copied row are one. Rows of a few repeating values are no copies."""
-    _, first_rows, originals = np.unique(
-        (X * np.cos(np.arange(X.shape[1]))).sum(axis=1), return_index=True, return_inverse=True
-    )
-    is_copy = first_rows[originals] != np.arange(len(X))
-    is_copy[is_copy] = (X[is_copy] == X[first_rows[originals[is_copy]]]).all(axis=1)
-    if (
-        not is_copy.any()
-        or X.shape[1] < 5
-        or np.median([len(set(column)) for column in X.T[:50]]) < len(first_rows) / 2
-    ):
-        return specimens
-    pairs = specimens[is_copy], specimens[first_rows[originals[is_copy]]]
-    links = coo_array((np.ones(is_copy.sum()), pairs), shape=(specimens.max() + 1,) * 2)
-    return connected_components(links, directed=False)[1][specimens].astype(np.intp)
-
-
 def content_order(X: FloatArray, codes: IntArray, specimens: IntArray) -> IntArray:
     """An order of the rows that gives the same table however the rows were given."""
     low, high = X.min(axis=0), X.max(axis=0)

@@ -19,6 +19,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.parallel import check_n_jobs, counted, in_parallel, progress_bar
+from ..common.specimens import Specimens, find_specimens
 from ..common.user_warnings import collected_warnings, warn
 from ..engine.covariance import offered_models, rows_needed
 from ..ensemble.cross_check import CrossCheck
@@ -26,9 +27,9 @@ from .base import fitting
 from .comparing import is_clearly_better
 from .distances import check_tolerance, hamming, levenshtein
 from rvs_nb.method.input import (
+    as_pandas,
     check_count,
     check_gamma,
-    check_groups,
     check_labels,
     check_model,
     check_table,
@@ -65,12 +66,12 @@ def monitor_gamma(
     """Fit a selector at falling trimming levels, and suggest one."""
     table = pd.DataFrame(*check_table(X))
     y = check_labels(y, table.index)
-    specimens = check_groups(groups, table.index)
+    specimens = find_specimens(as_pandas(X), y, groups, table.to_numpy())
     check_tolerance(tolerance)
     if cv is not None:
         check_count("cv", cv, least=2)
     levels = _checked_levels(selector, gammas, np.bincount(encode_classes(y)[1]), table.shape[1])
-    problem, n_jobs = Problem(selector, table, y, groups), n_jobs or selector.n_jobs
+    problem, n_jobs = Problem(selector, table, y, specimens), n_jobs or selector.n_jobs
     results = fit_levels(problem, levels, n_jobs)
     fitted = [level for level in results if level.fitted is not None]
     if not fitted:
@@ -78,7 +79,7 @@ def monitor_gamma(
     for earlier, later in pairwise(fitted):
         later.row.update(compare(earlier, later, tolerance))
     if cv is not None:
-        add_accuracies(fitted, problem, specimens, cv, n_jobs)
+        add_accuracies(fitted, problem, cv, n_jobs)
     result = pd.DataFrame([level.row for level in results], columns=COLUMNS)
     return GammaPath(result, [level.fitted for level in results], *suggest_gamma(result))
 
@@ -175,7 +176,7 @@ class Problem(NamedTuple):
     selector: Selector
     X: pd.DataFrame
     y: Any
-    groups: Any
+    specimens: Specimens
     only_predicts: bool = False  # the fits to a fold need no auditor
 
 # %% ../../nbs/method/10_monitoring.ipynb #edbc0cb5
@@ -193,7 +194,7 @@ def fit_level(problem: Problem, gamma: float, earlier: Handover) -> tuple[Level,
     if problem.only_predicts:
         fitted._only_predicts, fitted.calibrate = True, False
     try:
-        with collected_warnings() as caught, fitting(fitted, problem.X, problem.y, problem.groups) as training:
+        with collected_warnings() as caught, fitting(fitted, problem.X, problem.y, problem.specimens) as training:
             check = earlier.check or cross_check_labels(training, fitted.random_state)
             selection = fit_selector(fitted, training, check, earlier.selection)
     except ValueError as error:
@@ -222,16 +223,16 @@ def compare(earlier: Level, later: Level, tolerance: float) -> dict[str, float]:
     }
 
 # %% ../../nbs/method/10_monitoring.ipynb #4f693c20
-def add_accuracies(levels: list[Level], problem: Problem, specimens: IntArray, cv: int, n_jobs: int | None) -> None:
+def add_accuracies(levels: list[Level], problem: Problem, cv: int, n_jobs: int | None) -> None:
     """Put each level's validated accuracy into its row, and whether another level is clearly better."""
-    rng = np.random.default_rng(problem.selector.random_state)
+    rng, specimens = np.random.default_rng(problem.selector.random_state), problem.specimens.numbers
     try:
         folds = validation_folds(problem.X.to_numpy(), problem.y, specimens, cv, rng)
     except ValueError as error:
         warn(f"The levels could not be validated, so the suggestion rests on the count alone. {error}")
         return
     held_out = [folds == fold for fold in range(cv)]
-    work = partial(correct_in_fold, problem, specimens, [level.row["gamma"] for level in levels])
+    work = partial(correct_in_fold, problem, [level.row["gamma"] for level in levels])
     correct = np.empty((len(levels), len(folds)))
     for rows, result in zip(
         held_out, in_parallel(work, held_out, n_jobs, problem.selector.progress, "Validation"), strict=True
@@ -243,10 +244,11 @@ def add_accuracies(levels: list[Level], problem: Problem, specimens: IntArray, c
         level.row.update(accuracy=accuracy, clearly_worse=is_clearly_better(best, own, specimens))
 
 
-def correct_in_fold(problem: Problem, specimens: IntArray, gammas: list[float], held_out: BoolArray) -> FloatArray:
+def correct_in_fold(problem: Problem, gammas: list[float], held_out: BoolArray) -> FloatArray:
     """For each level and held-out row, 1 if it is predicted rightly and 0 if not; NaN for a level that failed."""
     quiet = clone(problem.selector).set_params(progress=False)
-    others = Problem(quiet, problem.X[~held_out], problem.y[~held_out], specimens[~held_out], only_predicts=True)
+    rows = ~held_out
+    others = Problem(quiet, problem.X[rows], problem.y[rows], problem.specimens[rows], only_predicts=True)
     X, y = problem.X.to_numpy()[held_out], problem.y[held_out]
     correct = np.full((len(gammas), len(y)), np.nan)
     for row, (_, fitted, _) in enumerate(fit_levels(others, gammas, n_jobs=1)):

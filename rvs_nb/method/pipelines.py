@@ -5,23 +5,28 @@
 # %% ../../nbs/method/11_pipelines.ipynb #31802649
 from __future__ import annotations
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
+from functools import partial
 from typing import Any, Self
 
 import narwhals
 import numpy as np
 import pandas as pd
 from sklearn import get_config
+from sklearn.base import clone
 from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.utils.metadata_routing import process_routing
 from sklearn.utils.metaestimators import available_if
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, check_memory
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.axis import spectral_axis
 from ..common.cell_cleaner import CellCleaner
 from ..common.interpolation import bridged
+from ..common.specimens import Specimens, find_specimens
 from ..common.steps import NamedStep, gaps_in, gaps_in_words
 from ..common.user_warnings import collected_warnings, listed, noted_warnings, warn
 from .base import Estimator, check_absent, record_of
@@ -29,11 +34,11 @@ from .input import as_pandas, check_labels, check_table, check_unit, match_table
 from .tracing import empty_after, needed_before, surviving_columns, transformed
 
 # %% auto #0
-__all__ = ['SpectralTransformer', 'SpectralPipeline', 'steps_of', 'checked_steps', 'cleaner_of', 'split_steps', 'fit_pipeline',
-           'restored_on_failure', 'arguments_by_step', 'fit_steps', 'preprocess_new', 'cleaned_cells',
-           'without_unknown_axis', 'are_unnamed', 'apply_step', 'raw_columns_needed', 'raw_columns', 'unit_of',
-           'traced_columns', 'names_after', 'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral',
-           'named_steps']
+__all__ = ['SpectralTransformer', 'SpectralPipeline', 'steps_of', 'checked_steps', 'cleaner_of', 'fills_empty_cells',
+           'split_steps', 'fit_pipeline', 'specimens_for', 'restored_on_failure', 'arguments_by_step', 'fit_step',
+           'fitted_in_place', 'fit_steps', 'preprocess_new', 'cleaned_cells', 'without_unknown_axis', 'are_unnamed',
+           'apply_step', 'raw_columns_needed', 'raw_columns', 'unit_of', 'traced_columns', 'names_after',
+           'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral', 'named_steps']
 
 # %% ../../nbs/method/11_pipelines.ipynb #985bea8d
 class SpectralTransformer(Pipeline):
@@ -143,9 +148,14 @@ def checked_steps(model: Any) -> list[Any]:
 
 
 def cleaner_of(model: Any) -> CellCleaner | None:
-    """The cleaner with which a model begins, if it does. Only such a model can be fitted despite empty cells."""
+    """The cleaner with which a model begins, if it does."""
     steps = steps_of(model)
     return steps[0] if steps and isinstance(steps[0], CellCleaner) else None
+
+
+def fills_empty_cells(step: Any) -> bool:
+    """Whether a step is a cleaner or one of scikit-learn's imputers. A model that begins so takes empty cells."""
+    return isinstance(step, CellCleaner) or hasattr(step, "missing_values")
 
 
 def split_steps(pipeline: Pipeline) -> tuple[list[Any], Any]:
@@ -161,18 +171,31 @@ def fit_pipeline(pipeline: SpectralTransformer, X: Any, y: Any, groups: Any, par
     """Fit the steps and the estimator, or leave them all as they were."""
     steps, last = split_steps(pipeline)
     arguments = arguments_by_step(pipeline, params)
-    is_cleaned = cleaner_of(pipeline) is not None
-    values, index, columns = check_table(X, allow_empty=is_cleaned)
+    is_filled = fills_empty_cells(steps_of(pipeline)[0])
+    values, index, columns = check_table(X, allow_empty=is_filled)
     labels = y if last is None else check_labels(y, index)
     raw = pd.DataFrame(values, index, columns, copy=False)
+    if last is not None:
+        groups = specimens_for(steps, X, labels, arguments.get(id(last), {}).pop("groups", groups))
     with restored_on_failure(steps), noted_warnings() as notes:
-        table = fit_steps(steps, raw, labels, groups, arguments)
+        table = fit_steps(steps, raw, labels, groups, arguments, partial(fit_step, pipeline))
         if last is not None:
-            last.fit(table, labels, **({"groups": groups} | arguments.get(id(last), {})))
+            fit_step(pipeline, last, table, labels, {"groups": groups} | arguments.get(id(last), {}))
             last.record_.update(record_of(values, columns, labels, stated_unit(X)), warnings=notes)
     good = values if last is None else values[~last.trimmed_]
-    mean = np.nanmedian(values, axis=0) if is_cleaned else good.mean(axis=0)  # bad cells would spoil a mean
+    mean = np.nanmedian(values, axis=0) if is_filled else good.mean(axis=0)  # bad cells would spoil a mean
     pipeline.columns_, pipeline._mean, pipeline._unit = columns, mean, stated_unit(X)
+
+
+def specimens_for(steps: list[Any], X: Any, labels: Any, groups: Any) -> Specimens:
+    """The specimens of a raw table. Bad cells would hide its replicates, so a cleaner among the steps mends it."""
+    values = check_table(X, allow_empty=True)[0]
+    if groups is None and any(isinstance(step, CellCleaner) for step in steps):
+        with collected_warnings():  # the fit will give them
+            values = np.asarray(
+                CellCleaner().fit_transform(pd.DataFrame(values, columns=getattr(X, "columns", None)), labels)
+            )
+    return find_specimens(X, labels, groups, values)
 
 
 @contextmanager
@@ -190,6 +213,12 @@ def restored_on_failure(steps: list[Any]) -> Iterator[None]:
 def arguments_by_step(pipeline: Pipeline, params: dict[str, Any]) -> dict[int, dict[str, Any]]:
     """Arguments such as `selector__groups`, sorted by the `id` of the step that each is for."""
     arguments: dict[int, dict[str, Any]] = {}
+    if params and get_config()["enable_metadata_routing"]:
+        routed = process_routing(pipeline, "fit", **params)
+        for name, step in pipeline.steps:
+            own = {**routed.get(name, {}).get("fit", {}), **routed.get(name, {}).get("fit_transform", {})}
+            arguments |= arguments_by_step(step, own) if isinstance(step, Pipeline) else {id(step): own}
+        return arguments
     for key, value in params.items():
         path, _, name = key.rpartition("__")
         step = pipeline.get_params().get(path)
@@ -199,9 +228,31 @@ def arguments_by_step(pipeline: Pipeline, params: dict[str, Any]) -> dict[int, d
         arguments.setdefault(id(step), {})[name] = value
     return arguments
 
+
+def fit_step(pipeline: Pipeline, step: Any, X: Any, y: Any, arguments: dict[str, Any]) -> None:
+    """Fit one step in place, as the pipeline's `memory` and `verbose` ask."""
+    start, steps = time.perf_counter(), steps_of(pipeline)
+    if pipeline.memory is None or step is steps[-1]:
+        step.fit(X, y, **arguments)
+    else:
+        step.__dict__ = vars(check_memory(pipeline.memory).cache(fitted_in_place)(clone(step), X, y, arguments))
+    if pipeline.verbose:
+        name = next((name for name, other in pipeline.steps if other is step), type(step).__name__)
+        place = f"step {steps.index(step) + 1} of {len(steps)}"
+        print(f"[Pipeline] ({place}) Processing {name}, total={time.perf_counter() - start:.1f}s")
+
+
+def fitted_in_place(step: Any, X: Any, y: Any, arguments: dict[str, Any]) -> Any:
+    return step.fit(X, y, **arguments)
+
 # %% ../../nbs/method/11_pipelines.ipynb #811d69d4
 def fit_steps(
-    steps: list[Any], X: pd.DataFrame, y: Any, groups: Any = None, arguments: dict[int, Any] | None = None
+    steps: list[Any],
+    X: pd.DataFrame,
+    y: Any,
+    groups: Any = None,
+    arguments: dict[int, Any] | None = None,
+    fit: Callable[..., Any] = fitted_in_place,
 ) -> pd.DataFrame:
     """Fit each step in turn, and return the preprocessed table, with the names of `X` if they can be traced."""
     values = X.to_numpy()
@@ -210,7 +261,7 @@ def fit_steps(
     for step in steps:
         given = values if shown is None else pd.DataFrame(values, X.index, shown)
         columns = None if positions is None else X.columns[positions]
-        step.fit(given, y, **(_own_arguments(step, columns, groups) | (arguments or {}).get(id(step), {})))
+        fit(step, given, y, _own_arguments(step, columns, groups) | (arguments or {}).get(id(step), {}))
         if not hasattr(step, "n_features_in_"):
             step.n_features_in_ = values.shape[1]
         values = apply_step(step, values, X.index)
@@ -315,7 +366,7 @@ def are_unnamed(columns: pd.Index) -> bool:
 # %% ../../nbs/method/11_pipelines.ipynb #21088c8a
 def apply_step(step: Any, values: FloatArray, index: pd.Index | None = None) -> FloatArray:
     """A fitted step's result, with NaN where it depends on an empty cell, or is not a number."""
-    if isinstance(step, CellCleaner):  # it takes empty cells, and its warnings name the rows
+    if fills_empty_cells(step):  # it gets the names of the rows, for its warnings
         return np.asarray(step.transform(pd.DataFrame(values, index, getattr(step, "feature_names_in_", None))))
     result = transformed(step, bridged(values, np.arange(1.0, values.shape[1] + 1)))
     unknown = empty_after(step, np.isnan(values), result.shape[1]) | ~np.isfinite(result)

@@ -125,7 +125,7 @@ def final_classifier(selector: Selector, training: Training, selection: Selectio
     redda = REDDA(selector.gamma_, model, n_init, selector.random_state, selector.reweight, safeguards_are_on(selector))
     chosen = training.with_columns(selector.selected_)
     redda._remember(chosen.index, chosen.columns, chosen.classes)
-    redda.record_ = selector.record_
+    redda.record_, redda.usual_ = selector.record_, None
     is_only_start = is_warm or selection.ridge > 0
     fit_classifier(redda, chosen, HeadStart(selection.kept, selection.suspects, is_only_start, selection.ridge))
     redda.gamma_reason_ = selector.gamma_reason_

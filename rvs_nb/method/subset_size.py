@@ -17,7 +17,8 @@ from sklearn.base import clone
 
 from ..common.arrays import IntArray
 from ..common.parallel import in_parallel
-from .input import check_count, check_groups, check_labels, check_table, checked_list, validation_folds
+from ..common.specimens import Specimens, find_specimens
+from .input import as_pandas, check_count, check_labels, check_table, checked_list, validation_folds
 from .ml_subset import MLSubsetSelector
 
 # %% auto #0
@@ -38,8 +39,9 @@ def sweep_sizes(
         raise ValueError(f"sweep_sizes needs an MLSubsetSelector, not {type(selector).__name__}.")
     sizes = sorted(set(checked_list("sizes", sizes, "range(1, 10)")))
     table = pd.DataFrame(*check_table(X))
-    y, specimens = check_labels(y, table.index), check_groups(groups, table.index)
-    folds = validation_folds(table.to_numpy(), y, specimens, cv, np.random.default_rng(0))
+    y = check_labels(y, table.index)
+    specimens = find_specimens(as_pandas(X), y, groups, table.to_numpy())
+    folds = validation_folds(table.to_numpy(), y, specimens.numbers, cv, np.random.default_rng(0))
     training_rows = [slice(None), *(folds != fold for fold in range(cv))]  # all the rows, and then all but each fold
     tasks = list(product(sizes, training_rows))
     work = partial(_fit_rows, selector, table, y, specimens)
@@ -59,7 +61,7 @@ def describe_size(fits: list[MLSubsetSelector], X: pd.DataFrame, y: Any, folds: 
 
 
 def _fit_rows(
-    selector: MLSubsetSelector, X: pd.DataFrame, y: Any, groups: IntArray, task: tuple[int, Any]
+    selector: MLSubsetSelector, X: pd.DataFrame, y: Any, groups: Specimens, task: tuple[int, Any]
 ) -> MLSubsetSelector:
     """A copy of the selector, fitted at the task's size to the task's rows of `X`."""
     size, rows = task

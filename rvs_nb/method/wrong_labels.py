@@ -47,10 +47,10 @@ def find_wrong_labels(X: Any, y: Any, groups: Any = None, random_state: Any = 0)
     confusions = pd.DataFrame(expected_confusions(posterior, codes), true_classes, labels)
     posterior, is_outlier = check.sample.unsorted(posterior.T).T, check.sample.unsorted(check.evidence.outlyingness > 1)
     table = verdicts(posterior, training.codes, training.classes, is_outlier).set_axis(training.index)
-    names = training.index if groups is None else pd.Index(np.asarray(groups).ravel(), name="specimen")
-    return WrongLabels(
-        table, interval, confusions, by_specimen(training, posterior, is_outlier, names), check.found_signal
-    )
+    grouping = training.grouping
+    names = pd.Index(grouping.names, name="specimen") if grouping.are_named else training.index
+    of_specimens = by_specimen(training, posterior, is_outlier, names)
+    return WrongLabels(table, interval, confusions, of_specimens, check.found_signal, grouping.assumption())
 
 
 NO_SIGNAL = (
@@ -123,6 +123,7 @@ class WrongLabels:
     confusions: pd.DataFrame
     by_specimen: pd.DataFrame
     found_signal: bool
+    grouping_assumed: str | None = None
 
     @property
     def n_wrong(self) -> float:
@@ -140,7 +141,7 @@ class WrongLabels:
         outliers = self.by_specimen.index[self.by_specimen["outlier"]]
         if len(outliers):
             lines.append(f"Far from every class, so that the measurement needs a check first: {listed(outliers)}.")
-        return "\n".join(lines)
+        return "\n".join(filter(None, [*lines, self.grouping_assumed]))
 
     def __repr__(self) -> str:
         return self.summary()

@@ -111,7 +111,9 @@ def naming(name: str | None) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"In {name!r}: {error}" if name else str(error)) from None
+        named = ValueError() if isinstance(error, UnicodeError) else error  # whose words are not its arguments
+        named.args = (f"In {name!r}: {error}" if name else str(error),)
+        raise named from None
 
 # %% ../../nbs/reading/03_files.ipynb #a09dfb08
 PIECE = 2**20

@@ -72,7 +72,7 @@ def from_version_3(old: Any) -> Any:
         return old | {"estimator": from_version_3(old["estimator"])}
     settings, fields = dict(old["settings"]), {name: from_version_3(value) for name, value in old["fields"].items()}
     if "gamma" in settings:
-        fields |= {"gamma": settings["gamma"], "gamma_reason": "as given"}
+        fields |= {"gamma": settings["gamma"], "gamma_reason": "as given", "usual": None}
     if old["kind"] == "Auditor":
         fields["labels"] = None
     if "classifier" in fields:

@@ -20,6 +20,7 @@ from ..auditing.auditor import Auditor
 from ..auditing.conformity import ClassModels, ConformityTest, Scaling
 from ..auditing.labels import LabelCheck
 from ..auditing.spectrum import SpectrumModel
+from ..auditing.units import UsualValues
 from ..ensemble.members import ShortListMembers
 from ..ensemble.whole_spectrum import WholeSpectrumMembers
 from ..method.bagged import BaggedREDDA
@@ -122,6 +123,7 @@ _ESTIMATOR = {
     "trimmed": Field("array N", "Which training rows were trimmed"),
     "temperature": Field("number?", "The softening of the probabilities"),
     "record": Field("dict", "Where the model comes from"),
+    "usual": Field("UsualValues?", "What the training rows looked like"),
 }
 _REDDA = _ESTIMATOR | {
     "used": Field("array d", "The columns in the density"),
@@ -204,6 +206,13 @@ _LABEL_CHECK = {
     "training_fingerprints": Field("array N 3", "Three weighted sums of each training row"),
     "column_scales": Field("array P", "What each column is divided by in those sums"),
 }
+_USUAL_VALUES = {
+    "columns": Field("array c", "The columns that are looked at"),
+    "magnitudes": Field("array c", "The median absolute value of each"),
+    "centres": Field("array c", "Its median"),
+    "spreads": Field("array c", "Its spread"),
+    "extremes": Field("array 3", "The smallest size, the largest size and the largest distance of a training row"),
+}
 _SPECTRUM = {
     "mean": Field("array P", "The mean spectrum"),
     "components": Field("array k P", "The principal components"),
@@ -251,6 +260,7 @@ SCHEMA = {
     "Members": Kind(ShortListMembers, [], _MEMBERS),
     "WholeSpectrumMembers": Kind(WholeSpectrumMembers, [], _WHOLE_SPECTRUM),
     "Auditor": Kind(Auditor, [], _AUDITOR),
+    "UsualValues": Kind(UsualValues, [], _USUAL_VALUES),
     "LabelCheck": Kind(LabelCheck, [], _LABEL_CHECK),
     "SpectrumModel": Kind(SpectrumModel, [], _SPECTRUM),
     "ConformityTest": Kind(ConformityTest, [], _CONFORMITY),

@@ -50,12 +50,15 @@ class Exploration:
     def __post_init__(self) -> None:
         self.data = self.source.challenge
         check_cells(self.source, self.preprocessing)
-        self.train = preprocess(self.data.X_train, self.preprocessing)
-        self.test = preprocess(self.data.X_test, self.preprocessing, self.data.X_train)
+        self.train, self.test = self.preprocessed(self.data.X_train), self.preprocessed(self.data.X_test)
         training = self.train, self.data.y_train, self.data.groups_train
         self.selector.fit(*training)
         self.validation = self.validate()
         self.audit = audit_with_labels(self.selector, self.test, self.data.y_test)
+
+    def preprocessed(self, X: pd.DataFrame) -> pd.DataFrame:
+        """Spectra after the steps, which are fitted to the training set."""
+        return preprocess(X, self.preprocessing, self.data.X_train, self.data.y_train)
 
     def validate(self) -> Validation | None:
         """The validation. A cleaner learns from the rows, so it is fitted anew in each fold."""
@@ -82,14 +85,15 @@ def check_cells(source: Source, preprocessing: str) -> None:
     if X.isna().any(axis=None):
         row, column = np.argwhere(X.isna())[0]
         raise ValueError(f"Sample {names[row]} has an empty cell at {X.columns[column]}. To fill such cells, {remedy}.")
-    for message in damage_in_words(X, names, remedy):
-        warn(message)
+    for message in damage_in_words(X, source.spectra.y, names):
+        warn(f"{message} The values were used as they are. To fill such cells, {remedy}.")
 
 # %% ../../nbs/widgets/06_exploration.ipynb #522f015d
 def audit_with_labels(selector: TBICSelector | MLSubsetSelector, X: pd.DataFrame, y: pd.Series) -> pd.DataFrame:
     """The audit of test samples, in which a failure to conform is a reason too."""
     audit = selector.audit(X, y).assign(label=y)
-    only_fails_to_conform = (audit["reason"] == "") & ~audit["conforms"]
+    audit.loc[audit["conforms"].isna() & ~audit["suspect_label"], "reason"] = ""  # to be undecided is no fault
+    only_fails_to_conform = (audit["reason"] == "") & ~audit["conforms"].fillna(True)
     audit["reason"] = audit["reason"].mask(only_fails_to_conform, "does not conform to its label")
     return audit
 
@@ -97,7 +101,7 @@ def audit_with_labels(selector: TBICSelector | MLSubsetSelector, X: pd.DataFrame
 def overview(found: Exploration) -> View:
     """The spectra with the chosen bands, and the confusion matrix of the test samples."""
     classes = found.selector.classes_
-    counts = confusion_matrix(found.data.y_test, found.audit["predicted"], labels=classes)
+    counts = confusion_matrix(found.data.y_test, found.selector.predict(found.test), labels=classes)
     entries, ticks = legend_entries(classes)
     figure = Figure((10, 3.4), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=[3, 1])
@@ -113,7 +117,7 @@ def overview(found: Exploration) -> View:
     )
     if asks_to_clean(found.preprocessing):
         raw = found.data.X_train
-        cleaner = CellCleaner().fit(raw)
+        cleaner = CellCleaner().fit(raw, found.data.y_train)
         n_filled = len(cleaner.changes(raw)) + len(cleaner.changes(found.data.X_test))
         caption += f"Cells filled by the cleaner: {n_filled}. "
     if found.validation is not None:
@@ -174,8 +178,10 @@ def suspect_samples(found: Exploration) -> pd.DataFrame:
     """The samples with a planted fault, those with a planted label, and all others that are flagged."""
     test = found.audit.assign(set="test", planted=pd.Series(found.data.adulterated, dtype=object))
     test["conformity"] = test["conformity"].map("{:.3f}".format)
-    test["conforms"] = test["conforms"].map({True: "yes", False: "no"})
-    training = found.selector.audit(found.train, found.data.y_train).drop(columns=["conformity", "conforms"])
+    test["conforms"] = test["conforms"].map({True: "yes", False: "no"}).fillna("cannot tell")
+    training = found.selector.audit(found.train, found.data.y_train, alpha=0.5)
+    training = training[training["outlier"] | training["suspect_label"] | training.index.isin(found.data.mislabelled)]
+    training = training.drop(columns=["conformity", "conforms"])
     training = training.assign(set="training", planted=pd.Series("wrong label", found.data.mislabelled))
 
     parts = [part.sort_values(["outlier", "probability"], ascending=False) for part in (test, training)]
@@ -207,7 +213,7 @@ def planted_view(found: Exploration, fault: Fault, log_density: LogDensity | Non
     """One test sample with the fault, and the verdict on it."""
     raw = found.data.X_test.iloc[[fault.position]]
     altered = raw if fault.kind == "none" else FAULTS[fault.kind](raw, fault.size)
-    spectrum = preprocess(altered, found.preprocessing, found.data.X_train)
+    spectrum = found.preprocessed(altered)
     label = found.audit["label"].iloc[[fault.position]]
     by_audit = verdict_in_words(audit_with_labels(found.selector, spectrum, label).iloc[0])
     by_density = rank_in_words(found, spectrum, fault.position, log_density)
@@ -235,6 +241,8 @@ def sample_in_words(found: Exploration, fault: Fault) -> str:
 def verdict_in_words(verdict: pd.Series) -> str:
     """One row of an audit with labels."""
     outcome = f"Flagged: {verdict['reason']}." if verdict["reason"] else "Not flagged."
+    if pd.isna(verdict["conforms"]):
+        return f"{outcome} Conformity {verdict['conformity']:.3f}, but this model cannot confirm a label."
     conforms = "conforms" if verdict["conforms"] else "does not conform"
     return f"{outcome} Conformity {verdict['conformity']:.3f}, so it {conforms} to its label, {verdict['label']}."
 

@@ -72,7 +72,7 @@ def rows_in_words(found: Exploration) -> str:
     """Which rows the final model is fitted to."""
     X, _, groups, name = found.source.spectra
     samples = "training samples" if name == STARCHES else "samples"
-    specimens = "" if groups is None else f" ({groups.nunique()} specimens)"
+    specimens = "" if groups is None or groups.is_unique else f" ({groups.nunique()} specimens)"
     return f"all {len(X)} {samples}{specimens} of {name}, with their own labels and nothing planted"
 
 

@@ -47,7 +47,8 @@ def test_select_on_meat(run, data_folder):
 
 @pytest.mark.parametrize("method", [[], ["--method", "ml-subset", "--n-features", 3]])
 def test_select_save_report_predict(run, tmp_path, method):
-    status, out, err = run("select", "data.csv", "--json", "--save", "m.json", "--report", "r.html", *method)
+    flags = ["--variable", r"$\bad$<b>", "--json", "--save", "m.json", "--report", "r.html"]
+    status, out, err = run("select", "data.csv", *flags, *method)
     assert status == 0 and "505" in err and json.loads(out)["selected"] == [r"$\bad$<b>", "x2", "x3"]
     page = (tmp_path / "r.html").read_text()
     assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page

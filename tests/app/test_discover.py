@@ -97,3 +97,42 @@ def test_an_empty_cell_gets_a_remedy_that_works(run):
 )
 def test_bad_flags_are_refused(run, flags, message):
     assert message in run(f"discover train.csv batch.csv {flags}", status=1).err
+
+
+def test_a_column_may_be_in_the_batch_alone(run):
+    batch = pd.read_csv("batch.csv").drop(columns=["sample", "jar"])
+    batch.assign(vial=np.arange(1, 61), shelf=7).to_csv("vials.csv", index=False)
+    run("discover train.csv vials.csv --id vial --meta shelf --output t.csv")
+    table = pd.read_csv("t.csv")
+    assert table["proposed"][40:].all() and table["sample"].tolist() == list(range(1, 61))
+    assert "is not in the file" in run("discover train.csv vials.csv --id phial", status=1).err
+
+    out = run("discover train.csv vials.csv --report r.html").out
+    heading, last = next(line for line in out.splitlines() if "p_value" in line), out.splitlines()[-1].split()
+    assert heading.startswith(" row of the file") and "vial" in heading and (last[0], last[-2]) == ("61", "60")
+    page = Path("r.html").read_text("utf-8")
+    assert "row of the file" in page and "vial" in page and "the audit" not in page
+
+
+@pytest.mark.parametrize("heading", ["sample", "Probe"])
+@pytest.mark.parametrize("flags", ["", "--id {}"])
+def test_one_blank_name_costs_no_other(run, heading, flags):
+    for name in ("train.csv", "batch.csv"):
+        table = pd.read_csv(name).drop(columns="jar").rename(columns={"sample": heading})
+        table.loc[3, heading] = None
+        table.to_csv(name, index=False)
+    flags = flags.format(heading)
+    run(f"select train.csv --cv 0 --save m.json {flags}")
+    for command in ("discover train.csv", "predict m.json"):
+        run(f"{command} batch.csv --output {command[0]}.csv {flags}")
+        assert pd.read_csv(f"{command[0]}.csv")["sample"][2:5].tolist() == ["s122", "(no name, row 5)", "s124"]
+    trimmed = json.loads(run(f"select train.csv --cv 0 --gamma 0.1 --json {flags}").out)["trimmed"]
+    assert trimmed and all(name.startswith(("s", "(no name")) for name in trimmed)
+
+
+def test_a_cleaner_spares_the_narrow_peak_of_a_new_class(run):
+    train = pd.read_csv("train.csv")
+    train.loc[[5, 50, 90], "1020"] = -9999
+    train.to_csv("train.csv", index=False)
+    output = run("discover train.csv batch.csv")
+    assert "A cleaner mends them" in output.err and "1060, 1062, 1064" in output.out

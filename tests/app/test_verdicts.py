@@ -125,7 +125,10 @@ def test_a_verdict_for_each_specimen(predict):
 def test_joining_replicates_adds_no_false_alarms(predict, n_replicates):
     new = jars([0, 1] * 100, 4, n_replicates)
     rows, specimens = predict(new, "--meta jar")[0], predict(new, "--groups jar")[0]
-    assert specimens["decision"].isin(REJECTIONS).mean() <= rows["decision"].isin(REJECTIONS).mean() + 0.01
+    of_rows = rows["decision"].isin(REJECTIONS).mean()
+    assert (specimens["decision"] == "none of these").mean() <= of_rows + 0.01
+    n_with_a_veto = 2 if n_replicates == 2 else 1  # if either of two fails, the jar is measured again
+    assert specimens["decision"].isin(REJECTIONS).mean() <= n_with_a_veto * of_rows + 0.01
     assert specimens["replicates_agree"].mean() > 0.95
 
 
@@ -219,3 +222,33 @@ def test_a_wrong_argument_is_not_blamed_on_the_data(setting):
     table = jars([0, 1] * 5, 0)
     with pytest.raises(ValueError, match=f"{next(iter(setting))} must be"):
         validate_if_possible(TBICSelector(), table.iloc[:, 2:], table["label"], None, **setting)
+
+
+def test_a_specimen_with_one_stranger_among_two_replicates_gets_no_class(predict):
+    new = jars([0, 1] * 50, 5, n_replicates=2)
+    new.iloc[::2, 50] += 0.075
+    has_stranger = (predict(new)[0]["decision"] == "none of these").to_numpy().reshape(-1, 2).any(axis=1)
+    specimens = predict(new, "--groups jar")[0]
+    assert has_stranger.sum() > 50 and specimens["decision"][has_stranger].isin(REJECTIONS).all()
+    assert not specimens["conforms"][has_stranger].any() and (specimens["reason"][has_stranger] != "").all()
+
+
+@pytest.mark.parametrize("flags", ["", "--groups jar"])
+def test_too_few_specimens_or_no_variable_give_no_class(predict, models, flags):
+    few, alike = jars([0, 1] * 5, 0), jars([0, 1] * 30, 0, height=0)
+    save(TBICSelector().fit(few.iloc[:, 2:], few["label"]), models / "few.json")
+    with pytest.warns(UserWarning, match="Nothing was selected"):
+        save(TBICSelector().fit(alike.iloc[:, 2:], alike["label"]), models / "alike.json")
+    table, err = predict(jars([0, 1, 2] * 5, 1), flags, "few")
+    assert not table["decision"].isin(KINDS).any() and (table["decision"] == "cannot tell").mean() > 0.4
+    assert "takes 19 good training specimens" in err and (table["reason"] != "").all()
+    assert predict(jars([0, 1] * 5, 1), f"{flags} --alpha 0.1", "few")[0]["decision"].isin(KINDS).mean() > 0.5
+    assert (predict(jars([0, 1], 1, height=0), flags, "alike")[0]["decision"] == "not classified").all()
+
+
+def test_a_labelled_file_scores_the_decisions(predict):
+    table, err = predict(jars([0] * 20 + [1] * 10 + [2] * 10, 3, n_replicates=1))
+    is_oak, is_given = table["label"] == "oak", table["decision"] == "oak"
+    n_right, n_rejected = (is_oak & is_given).sum(), (~is_oak & ~is_given).sum()
+    sensitivity = f"sensitivity {n_right / 20:.3f} ({n_right} of 20)"
+    assert f"oak: {sensitivity}, specificity {n_rejected / 20:.3f} ({n_rejected} of 20)" in err

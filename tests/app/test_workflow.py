@@ -70,8 +70,8 @@ def test_select_validates_by_group_and_names_the_bottle(run):
     )
 
 
-def test_validation_can_be_turned_off_and_warns_of_replicates(run):
-    assert "--groups" in run("select train.csv --cv 2")[2]
+def test_validation_can_be_turned_off_and_finds_replicates(run):
+    assert "--groups none" in run("select train.csv --cv 2")[1]
     for flag in ("--cv 0", "--no-validation"):
         assert "Not validated" in run(f"select train.csv {flag}")[1]
 

@@ -55,7 +55,8 @@ def test_a_stranger_and_a_wrong_label_fail_despite_wrong_training_labels(estimat
 def test_alpha_sets_the_verdict_and_an_unknown_label_is_tested_against_every_class(experiment):
     fitted = TBICSelector().fit(experiment.X, experiment.y)
     table = fitted.audit(experiment.X, alpha=0.2)
-    assert table["conforms"].equals(table["conformity"] > 0.2) and table["conformity"].between(0, 1).all()
+    assert table["conforms"].equals((table["conformity"] > 0.2) & ~table["outlier"])
+    assert table["conformity"].between(0, 1).all()
     with pytest.warns(UserWarning, match="does not know these labels: other"):
         assert fitted.audit(experiment.X, ["other"] * 505)["conformity"].equals(table["conformity"])
     partly = fitted.audit(experiment.X, experiment.y.where(experiment.X.index > 100))
@@ -72,12 +73,12 @@ def test_a_declared_label_may_differ_in_letter_case(experiment):
 
 
 @pytest.mark.parametrize("estimator", [TBICSelector(), BaggedREDDA()], ids=str)
-def test_predict_alone_warns_of_a_batch_in_other_units(estimator, experiment):
+def test_predict_refuses_a_batch_in_other_units(estimator, experiment):
     fitted = clone(estimator).fit(experiment.X, experiment.y)
     with warnings.catch_warnings(action="error"):
         fitted.predict(experiment.X)
     for method in (fitted.predict, fitted.predict_proba):
-        with pytest.warns(UserWarning, match="unlike every class.*other units"):
+        with pytest.raises(ValueError, match="about 100 times .*other units"):
             method(100 * experiment.X)
 
 

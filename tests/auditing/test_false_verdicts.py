@@ -69,7 +69,7 @@ def test_a_small_class_keeps_near_its_level_of_false_alarms(sizes, n_columns):
     shares = []
     for rng in map(np.random.default_rng, range(15)):
         fitted = TBICSelector().fit(*draw(sizes, rng))
-        shares.append(1 - fitted.audit(*draw([100], rng))["conforms"].mean())
+        shares.append((~fitted.audit(*draw([100], rng))["conforms"]).sum() / 100)
     assert np.mean(shares) < 0.08
 
 

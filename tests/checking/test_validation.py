@@ -7,12 +7,10 @@ from sklearn.base import clone
 from sklearn.decomposition import PCA
 from sklearn.metrics import balanced_accuracy_score, confusion_matrix
 from sklearn.pipeline import make_pipeline
-from sklearn.svm import SVC
+from sklearn.svm import SVR
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, validate
-from rvs_nb.benchmarks.protocol import load_data_set
 from rvs_nb.checking.stability import stretches
-from rvs_nb.checking.validation import sign_of_replicates
 
 
 def peak_at_70():
@@ -38,19 +36,12 @@ def test_each_row_is_predicted_by_a_model_that_did_not_see_it(estimator, experim
 def test_replicates_with_arbitrary_labels_validate_at_chance():
     rng, specimens = np.random.default_rng(0), np.repeat(np.arange(40), 3)
     X, y = rng.normal(size=(40, 200))[specimens] + rng.normal(0, 0.05, (120, 200)), specimens // 20
-    with pytest.warns(UserWarning, match="look like replicates.*groups="):
-        assert validate(TBICSelector(), X, y).interval[0] > 0.5  # without the groups, it seems to beat chance
-    result = validate(MLSubsetSelector(5), X, y, specimens)
+    assert validate(TBICSelector(), X, y, "none").interval[0] > 0.5  # without the groups, it seems to beat chance
+    result = validate(MLSubsetSelector(5), X, y)
+    assert result.accuracy == validate(MLSubsetSelector(5), X, y, specimens).accuracy
+    assert "replicates of 40 specimens" in result.summary()
     assert result.interval[0] < 0.5 < result.interval[1] and "many other lists" in result.summary()
     assert result.predictions.groupby(specimens)["fold"].nunique().max() == 1
-
-
-@pytest.mark.parametrize(
-    ("name", "replicated"), [("olive oil", True), ("mir_fresh_meats", True), ("meat", False), ("purees", False)]
-)
-def test_real_replicates_are_noticed(data_folder, name, replicated):
-    X, y, _ = load_data_set(name)
-    assert (sign_of_replicates(X, np.unique(y, return_inverse=True)[1]) is not None) == replicated
 
 
 def test_choices_are_traced_through_a_pipeline():
@@ -81,7 +72,7 @@ def test_a_warning_from_the_folds_is_given_once():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"estimator": SVC()}, "ends in one, not SVC"),
+        ({"estimator": SVR()}, "needs a scikit-learn classifier"),
         ({"cv": 1}, "cv must be a whole number of at least 2"),
         ({"groups": np.arange(80) % 4}, "cv=5 needs 5 specimens"),
         ({"groups": np.arange(80) * (np.arange(80) % 2)}, "Class '0' has too few specimens"),

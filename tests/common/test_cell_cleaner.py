@@ -103,8 +103,8 @@ def test_neither_the_order_of_the_rows_nor_the_units_matter():
 
 def test_bad_input():
     X = spectra(30, 0)[0]
-    with pytest.raises(ValueError, match="another order"):
-        CellCleaner().fit(X).transform(X.iloc[:, ::-1])
+    with pytest.raises(ValueError, match="not those that CellCleaner"):
+        CellCleaner().fit(X).transform(X.set_axis(X.columns + 50, axis=1))
     X[1010.0] = np.nan
     with pytest.raises(ValueError, match="No row has a value in these columns.*1010"):
         CellCleaner().fit(X)
@@ -184,9 +184,9 @@ def test_empty_cells_on_the_command_line(tmp_path, capsys):
 
 @pytest.mark.parametrize("name", ALL_DATA_SETS)
 def test_real_data_raise_no_alarm_until_they_are_spoiled(data_folder, name):
-    X = pd.DataFrame(load_data_set(name).X)
-    assert damage_in_words(X, X.index, "") == []
-    (warning,) = damage_in_words(spoil_cells(X.iloc[:200, :300], 0.02)[0], X.index[:200], "")
+    X, y = pd.DataFrame(load_data_set(name).X), load_data_set(name).y
+    assert damage_in_words(X, y, X.index) == damage_in_words(X, None, X.index) == []
+    (warning,) = damage_in_words(spoil_cells(X.iloc[:200, :300], 0.02)[0], y[:200], X.index[:200])
     assert "spikes" in warning
 
 

@@ -10,12 +10,12 @@ import pandas as pd
 import pytest
 
 from rvs_nb import read_table
-from rvs_nb.app.cli import main
+from rvs_nb.app.cli import main, one_line
 from rvs_nb.benchmarks.protocol import ALL_DATA_SETS, file_of
 from rvs_nb.checking.stability import band_table, stretches
 from rvs_nb.common.user_warnings import collected_warnings
 from rvs_nb.data.coffee import load_coffee
-from rvs_nb.data.design import warn_of_design, warn_of_strays
+from rvs_nb.data.design import specimens_in_columns, strays_among, warn_of_design
 from rvs_nb.widgets.sources import UploadedFile, open_upload
 from rvs_nb.widgets.upload import reading_options
 
@@ -111,17 +111,27 @@ def test_results_point_to_the_rows_of_the_file(tmp_path, capsys):
 
 @pytest.mark.parametrize("pattern", ["{}", "x{}", "V{}", "pixel_{}", "Band {}"])
 @pytest.mark.parametrize("at", [0, 5, 12])
-def test_a_stray_among_numbered_variables_is_named(pattern, at):
+def test_a_stray_among_numbered_variables_is_set_aside_unless_it_is_asked_for(pattern, at):
     table = SPECTRA.set_axis([pattern.format(j) for j in range(12)], axis=1)
     table.insert(at, "Brix", np.linspace(9, 12, 24))
     text = table.assign(label=CLEAN["class"]).to_csv()
-    assert "meta='Brix'" in read(text)[1]
-    table, said = read(text, meta="Brix")
-    assert table.X.shape == (24, 12) and not said
+    table, said = read(text)
+    assert table.X.shape == (24, 12) and not said and "variables='Brix'" in table.description
+    np.testing.assert_allclose(table.meta["Brix"].astype(float), np.linspace(9, 12, 24))
+    assert read(text, meta="Brix")[0].X.equals(table.X) and "Brix" in read(text, allow_empty=True)[0].X
+    assert read(text, variables="brix")[0].X.columns[at] == "Brix"
+
+
+def test_a_column_beside_an_axis_can_be_asked_for():
+    text = CLEAN.assign(Brix=np.linspace(9, 12, 24)).to_csv()
+    assert "Brix" in read(text)[0].meta
+    np.testing.assert_allclose(read(text, variables=["Brix"])[0].X["Brix"], np.linspace(9, 12, 24))
+    with pytest.raises(ValueError, match="variables='ph' is not in the file"):
+        read(text, variables="pH")
 
 
 def test_a_stray_is_a_band_of_its_own():
-    X = read(FILES / "brix_as_variable.csv")[0].X
+    X = read(FILES / "brix_as_variable.csv", variables="Brix")[0].X
     subsets = [np.array([0, 1]), np.array([0, 2])]
     table, _ = band_table(subsets, np.bincount([0, 0, 1, 2], minlength=61) / 2, X.to_numpy(), X.columns)
     assert [words.split()[0] for words in stretches(table, X.columns)] == ["Brix", "0"]
@@ -192,24 +202,31 @@ def design(columns, groups=None, index=None, y=ILL):
     return " ".join(str(warning.message) for warning in caught)
 
 
+def specimens(columns, y=ILL):
+    return specimens_in_columns(pd.Series(np.where(y, "ill", "well")), pd.DataFrame(columns).astype(str))
+
+
 @pytest.mark.parametrize("name", ["patient", "Tier", "bottle no"])
-def test_replicates_are_named_until_they_are_grouped(name):
-    assert f"groups={name!r}" in design({name: ROWS % 12})
-    assert f"groups={name!r}" in design({name: ROWS % 12}, y=ILL ^ np.isin(ROWS, [3, 20]))
+def test_a_column_of_replicates_gives_the_specimens(name):
+    for y in (ILL, ILL ^ np.isin(ROWS, [3, 20])):
+        found = specimens({name: ROWS % 12, "run": ROWS // 12}, y)
+        assert found.name == name and found.tolist() == (ROWS % 12).astype(str).tolist()
     assert f"groups={name!r}" in design({name: ROWS % 12}, groups=ROWS // 2)
     assert not design({name: ROWS % 12}, groups=ROWS % 12)
 
 
-def test_replicates_that_the_user_has_named_raise_no_warning():
-    assert not read(FILES / "replicates_apart.csv", meta="patient")[1]
+def test_the_reader_states_the_specimens():
+    table, said = read(FILES / "replicates_apart.csv")
+    assert not said and table.groups.equals(table.meta["patient"]) and "specimens, by 'patient'" in table.description
     assert "gives the class" in read(FILES / "day_confounded.csv", meta="day")[1]
 
 
 def test_other_signs_of_replicates():
-    assert "groups='donor'" in design({"donor": ROWS // 12})  # each has both classes
-    assert "groups='cow'" in design({"cow": np.where(ILL, 99, ROWS % 12)})  # one class has a single cow
-    assert "'P0_0' and 'P0_1'" in design({}, index=[f"P{i % 12}_{i // 12}" for i in ROWS])
-    assert "days alone" in design({"when": [f"2024-03-{10 + i % 12 // 2} 09:{i:02}" for i in ROWS]})
+    assert specimens({"donor": ROWS // 12}).nunique() == 4  # each has both classes
+    assert specimens({"cow": np.where(ILL, 99, ROWS % 12)}).nunique() == 7  # one class has a single cow
+    assert specimens({"when": [f"2024-03-{10 + i % 12 // 2} 09:{i:02}" for i in ROWS]}).nunique() == 6
+    assert specimens({"patient": np.where(ROWS < 2, "", ROWS % 12)}).nunique() == 14
+    assert specimens({"sample": ROWS % 6 + ROWS // 12 * 6}) is None  # each class is numbered anew
 
 
 @pytest.mark.parametrize(
@@ -230,7 +247,8 @@ def test_harmless_columns_raise_no_warning():
     columns = {"class code": ILL * 1, "state": np.where(ILL, "I", "W"), "Brix": 9.5 + ILL, "day": ROWS % 2, "note": ""}
     assert not design(columns, index=[f"{'ill' if ill else 'well'}_{i}" for i, ill in enumerate(ILL)])
     rng = np.random.default_rng(0)
-    assert not design({f"c{j}": rng.integers(2 + j % 30, size=48) for j in range(120)})
+    at_random = {f"c{j}": rng.integers(2 + j % 30, size=48) for j in range(120)}
+    assert not design(at_random) and specimens(at_random) is None and specimens(columns) is None
 
 
 def test_the_explorer_takes_several_columns_and_ranges():
@@ -243,8 +261,8 @@ def test_the_explorer_takes_several_columns_and_ranges():
 CASES = [
     ("label_placeholder.csv", "", "no label: '#N/A' (6 samples)"),
     ("unlabelled_rows.csv", "", "The other 56 are used"),
-    ("brix_as_variable.csv", "", "'Brix' may be selected"),
-    ("replicates_apart.csv", "", "By the column 'patient'"),
+    ("brix_as_variable.csv", "", ""),
+    ("replicates_apart.csv", "", ""),
     ("day_confounded.csv", "", "'day' gives the class"),
     ("empty_outside_range.csv", "1100:1236", ""),
 ]
@@ -267,8 +285,8 @@ def test_python_the_command_line_and_the_explorer_agree(name, ends, message, cap
         capsys.readouterr()
         assert main([command[0], str(FILES / name), *command[1:], *(["--range", ends] if ends else [])]) == 0
         err = capsys.readouterr().err
-        assert message in err and table.description in err
-        assert ("--groups 'patient'" in err) == (name == "replicates_apart.csv")
+        assert message in err and one_line(table.description) in err
+        assert ("--groups none" in err) == (name == "replicates_apart.csv")
 
 
 @pytest.mark.parametrize("name", ALL_DATA_SETS)
@@ -276,13 +294,13 @@ def test_the_benchmark_sets_raise_no_warning(name, data_folder):
     with collected_warnings() as caught:
         if name == "coffee":
             X, y = load_coffee()
-            warn_of_strays(X.columns.astype(str).tolist())
+            assert not strays_among(X.columns.astype(str).tolist())
             warn_of_design(y, X[[]])
         else:
             table = read_table(file_of(name), verbose=False)
             specimens = table.meta.filter(regex="specimen|Sample Number").to_numpy()
             warn_of_design(table.y, table.meta, specimens[:, 0] if specimens.size else None)
-            assert "other axis" not in table.description
+            assert "other axis" not in table.description and "numbered variables" not in table.description
     assert [str(warning.message) for warning in caught] == []
 
 

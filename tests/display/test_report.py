@@ -190,11 +190,11 @@ def test_the_grouping_of_the_fit_and_of_the_validation_is_stated(timber, select)
     timber.assign(log=np.arange(40) // 2).to_csv("a.csv")
     grouped = "The 40 rows were grouped into 20 specimens, by 'log'."
     assert f"{grouped} The validation kept the rows of each of 20" in select("--n-features 1 --groups log")[2]
-    assert "Grouping None: each of the 40 rows" in select("--n-features 1 --meta log --cv 0")[2]
+    assert "Grouping None: each of the 40 rows" in select("--n-features 1 --meta log --cv 0 --groups none")[2]
 
     data = read_table("a.csv", meta=["log"], verbose=False)
     model = SpectralPipeline(named_steps([*preprocessing_steps("snv", 60), TBICSelector(max_features=1)]))
-    write_report(model.fit(data.X, data.y, data.meta["log"]), data.X, data.y, "r.html")
+    write_report(model.fit(data.X, data.y, data.meta["log"]), data.X, data.y, "r.html", groups="none")
     assert f"{grouped} The validation had no groups" in written()
 
 

@@ -38,7 +38,7 @@ def test_replicates_stay_together():
     """Arbitrary labels look learnable as long as a member has seen another spectrum of the same specimen."""
     rng, specimens = np.random.default_rng(0), np.repeat(np.arange(30), 4)
     X, y = rng.normal(size=(30, 200))[specimens] + rng.normal(0, 0.05, (120, 200)), specimens % 2
-    assert BaggedREDDA().fit(X, y).oob_score_ > 0.9
+    assert BaggedREDDA().fit(X, y, "none").oob_score_ > 0.9
     with pytest.warns(UserWarning, match="not clearly better than chance"):
         assert BaggedREDDA().fit(X, y, specimens).oob_score_ < 0.7
 

@@ -51,7 +51,7 @@ def test_scattered_faults_are_named_but_are_no_class(seed, n_columns):
     batch[:10] += np.random.default_rng(99).normal(0, 5, (10, n_columns))
     batch[np.arange(10, 20), np.arange(10, 20)] += 100
     found = discover(X, y, batch)
-    assert found.finding == "nothing found" and found.remote.tolist() == [True] * 20 + [False] * 40
+    assert found.finding == "remote samples" and found.remote.tolist() == [True] * 20 + [False] * 40
     assert (found.p_values[:20] < 0.01).all() and "faults or lone strangers" in found.summary()
 
 
@@ -68,9 +68,7 @@ def test_replicates_count_once():
     batch = batch[specimens] + np.random.default_rng(0).normal(0, 0.01, (76, 40))
     assert discover(X, y, batch).finding == "new class"
     found = discover(X, y, batch, np.arange(120), specimens)
-    assert found.finding == "nothing found" and np.ptp(found.p_values[-8:]) == 0
-    with pytest.warns(UserWarning, match="but groups is not given"):
-        discover(X, y, batch, new_groups=specimens)
+    assert found.finding != "new class" and np.ptp(found.p_values[-8:]) == 0
 
 
 def test_too_few_specimens_are_said_with_the_number_needed():
@@ -140,3 +138,32 @@ def test_tiny_batches_and_tables(n_rows, n_columns):
 def test_bad_input_is_refused(change, message):
     with pytest.raises(ValueError, match=message):
         discover(**dict(zip(["X", "y", "X_new"], lab(), strict=True)) | change)
+
+
+def known_classes(sizes, n_new, seed):
+    rng = np.random.default_rng(seed)
+    means, y = rng.normal(size=(3, 100)), np.repeat([0, 1, 2], sizes)
+    return means[y] + rng.normal(size=(len(y), 100)), y, means[np.arange(n_new) % 3] + rng.normal(size=(n_new, 100))
+
+
+@pytest.mark.parametrize(("sizes", "n_new"), [((44, 43, 3), 60), ((42, 42, 6), 300)])
+def test_a_class_that_is_rare_only_in_training_is_not_new(sizes, n_new):
+    findings = [discover(*known_classes(sizes, n_new, seed)).finding for seed in range(20)]
+    assert findings.count("new class") <= 2
+
+
+@pytest.mark.parametrize("n_new", [1000, 5000])
+def test_a_small_class_in_a_large_batch_is_found(n_new):
+    X, y, batch = known_classes((30, 30, 30), n_new, 0)
+    batch[:60, 0] += 8
+    found = discover(X, y, batch)
+    assert found.finding == "new class" and found.proposed[:60].mean() > 0.9 and found.proposed[60:].sum() <= 6
+
+
+@pytest.mark.parametrize("n_remote", [1, 4])
+def test_remote_samples_are_a_finding(n_remote):
+    X, y, batch = known_classes((30, 30, 30), 60, 0)
+    batch[:n_remote] += 8 * np.random.default_rng(1).normal(size=(n_remote, 100))
+    X[0] += 50  # an outlier in training must not hide them
+    found = discover(X, y, batch)
+    assert found.finding == "remote samples" and found.summary().startswith(f"Remote samples: {n_remote} of the 60")

@@ -59,7 +59,7 @@ def test_another_axis_is_interpolated(model, axis):
     with pytest.warns(UserWarning, match="interpolated") as caught:
         table = model.audit(spectra(axis))
     assert len(caught) == 1 and (table["predicted"] == LABELS).all()
-    assert table["conforms"].mean() > model.audit(spectra(AXIS))["conforms"].mean() - 0.05 > 0.8
+    assert np.mean(table["conformity"] > 0.05) > np.mean(model.audit(spectra(AXIS))["conformity"] > 0.05) - 0.05 > 0.8
 
 
 @pytest.mark.parametrize("steps", ["", "snv"])

@@ -37,6 +37,7 @@ def test_rows_trimmed_and_probabilities(seed, make):
     X = X.iloc[:, :5].round(1)
     fit = make(percent / 100).fit(X, y)
     assert fit.trimmed_.sum() == len(X) * percent // 100
+    is_wild = np.arange(len(X)) % 4 == 0  # a batch that is mostly so is refused
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # that such rows are unlike every class
-        probabilities = fit.predict_proba(X * 10.0 ** rng.integers(-3, 9, (len(X), 1)))
+        probabilities = fit.predict_proba(X * 10.0 ** (rng.integers(-3, 9, len(X)) * is_wild)[:, None])
     assert (probabilities >= 0).all() and np.allclose(probabilities.sum(axis=1), 1)

@@ -194,13 +194,14 @@ def test_a_failed_save_keeps_the_old_file(fitted, tmp_path, monkeypatch):
     def full_disk(_):
         raise OSError("no space")
 
-    (file := tmp_path / "model.json").write_text("old")
+    save(fitted, file := tmp_path / "model.json")
+    old = file.read_text()
     with pytest.raises(NotFittedError):
         save(REDDA(), file)
     monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(OSError, match="no space"):
         save(fitted, file)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_text() for path in tmp_path.iterdir()] == [old]
 
 
 @pytest.mark.parametrize("name", ["derivative", "derivative2", "msc", "smooth"])

@@ -457,7 +457,7 @@ def test_explorer_takes_an_upload_through_to_its_downloads_and_its_code(notebook
     twice = data.X.assign(label=data.y, specimen=1000 + data.X.index).iloc[sorted([*range(120)] * 2)]
     output = notebook.show("starches_explorer('Coffee')")
     notebook.upload("twice.csv", twice.to_csv(index=False))
-    expect(output).to_contain_text("By 'specimen' they are replicates of 120 specimens")
+    expect(output).to_contain_text("replicates of 120 specimens, as the column 'specimen' shows")
     expect(output.get_by_text("Coffee: ")).to_be_hidden()
     notebook.check_layout("explorer_uploaded")
     output.get_by_role("button", name="Fit").click()

@@ -14,7 +14,14 @@ from rvs_nb.data.preprocessing import preprocess
 from rvs_nb.display.explorer import starches_explorer
 from rvs_nb.widgets import exploration
 from rvs_nb.widgets.exploration import Exploration, Fault, planted_view, sample_in_words, suspect_samples
-from rvs_nb.widgets.sources import UploadedFile, group_choices, keep_copy, likely_groups, open_source, open_upload
+from rvs_nb.widgets.sources import (
+    NO_REPLICATES,
+    UploadedFile,
+    group_choices,
+    keep_copy,
+    open_source,
+    open_upload,
+)
 from rvs_nb.widgets.taking_away import download_links, final_files, python_code
 
 
@@ -97,7 +104,7 @@ def test_results_show_only_under_their_own_settings():
     settings.button.click()
     explorer.downloads.button.click()
     assert not is_hidden(explorer) and "bottles_model.json" in explorer.downloads.links.value
-    settings.groups.value = 0
+    settings.groups.value = NO_REPLICATES
     assert is_hidden(explorer)
     settings.button.click()
     assert not is_hidden(explorer) and not explorer.downloads.links.value
@@ -143,7 +150,7 @@ def test_the_real_sets_are_challenges_of_whole_specimens(data_folder, name):
 def test_the_published_olive_oils_are_paired_and_named_as_in_their_file(data_folder):
     content = (data_folder / "quadram" / "FTIR_Spectra_olive_oils.csv").read_bytes()
     table = read_table(content, verbose=False)
-    assert likely_groups(table) == "Sample Number:" and "runs of 2" in group_choices(table)
+    assert table.groups.name == "Sample Number:" and "runs of 2" in group_choices(table)
     challenge = open_upload(UploadedFile("oils.csv", content, {}, "Sample Number:")).challenge
     spectra = pd.concat([challenge.X_train, challenge.X_test])
     assert np.array_equal(spectra.loc["36 (2 of 2)"], table.X.iloc[71])
