@@ -126,6 +126,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                        'rvs_nb.app.predicting.form_of_output': ( 'app/predicting.html#form_of_output',
                                                                                  'rvs_nb/app/predicting.py'),
                                        'rvs_nb.app.predicting.predict': ('app/predicting.html#predict', 'rvs_nb/app/predicting.py'),
+                                       'rvs_nb.app.predicting.rows_with_guessed_peak': ( 'app/predicting.html#rows_with_guessed_peak',
+                                                                                         'rvs_nb/app/predicting.py'),
                                        'rvs_nb.app.predicting.score_in_words': ( 'app/predicting.html#score_in_words',
                                                                                  'rvs_nb/app/predicting.py'),
                                        'rvs_nb.app.predicting.write_table': ( 'app/predicting.html#write_table',

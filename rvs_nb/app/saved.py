@@ -62,8 +62,8 @@ def save(fitted: Estimator | Pipeline, file: str | os.PathLike[str], columns: An
     write_atomically(check_replaceable(file, "saved model"), _readable_text(model))
     if is_pipeline and not isinstance(fitted, SpectralPipeline) and are_unnamed(spectral.columns_):
         warn(
-            "This Pipeline has not kept the names of its columns, so the saved model takes new ones by position, even "
-            "if their axis runs the other way. Use save(model, file, columns=X.columns), or fit a SpectralPipeline."
+            "This Pipeline has not kept the names of its columns, so the saved model takes new ones by position, and "
+            "cannot match another axis. Use save(model, file, columns=X.columns), or fit a SpectralPipeline."
         )
 
 # %% ../../nbs/saving/01_model_file.ipynb #48ac31b0

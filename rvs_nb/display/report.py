@@ -102,7 +102,7 @@ write_report.__doc__ = f"""{write_report.__doc__}
     validation : Validation or bool
         The result of `validate`. True validates now, in five folds. With False, the report says that the model was
         not validated.
-    groups : array or None
+    groups : array, "none" or None
         The specimen of each row, for that validation.
     meta : DataFrame or None
         Identifiers and other columns to show beside each sample, such as `read_table(...).meta`.

@@ -119,6 +119,7 @@ class BaggedREDDA(Ensemble):
         """Fit to the rows of `X` and their labels `y`.
 
         Rows with the same value in `groups` are replicates of one specimen, and stay together in every subsample.
+        None looks for replicates, and "none" says that there are none.
         """
         with fitting(self, X, y, groups) as training:
             check = grow_ensemble(self, training)

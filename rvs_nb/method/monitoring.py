@@ -328,7 +328,7 @@ monitor_gamma.__doc__ = f"""{monitor_gamma.__doc__}
         joblib workers, for the levels that start afresh. None takes the selector's. Results do not depend on it.
     tolerance : float
         Variables at most this many columns apart count as one in the distances.
-    groups : array or None
+    groups : array, "none" or None
         Rows with the same value are replicates of one specimen.
     cv : int or None
         The number of folds in which every level is validated. None leaves that out, and is about three times quicker.

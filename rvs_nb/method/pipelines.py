@@ -353,8 +353,8 @@ def without_unknown_axis(X: Any, names_were_lost: bool) -> Any:
     is_counted = names_were_lost and set(X.columns) == set(range(X.shape[1]))
     if is_counted or spectral_axis(X.columns.tolist()) is not None:
         warn(
-            "The pipeline does not know the axis that it was fitted on, so the columns are taken by position. If they "
-            "run the other way, the results are wrong. Fit a SpectralPipeline to a data frame, or save with columns."
+            "The pipeline does not know the axis that it was fitted on, so the columns are taken by position, and "
+            "another axis is not matched. Fit a SpectralPipeline to a data frame, or save with columns."
         )
     return X.set_axis(pd.RangeIndex(X.shape[1]), axis=1) if names_were_lost else X
 

@@ -207,6 +207,7 @@ class Selector(ChosenColumns):
         """Choose columns of `X`, and fit REDDA to them and the labels `y`.
 
         Rows with the same value in `groups` are replicates of one specimen, and stay together in every subsample.
+        None looks for replicates, and "none" says that there are none.
         """
         with fitting(self, X, y, groups) as training:
             fit_selector(self, training)

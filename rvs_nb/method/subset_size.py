@@ -117,7 +117,7 @@ sweep_sizes.__doc__ = f"""{sweep_sizes.__doc__}
         The sizes p.
     cv : int
         Stratified folds.
-    groups : array or None
+    groups : array, "none" or None
         Rows with the same value, such as replicate spectra, stay in one fold.
     n_jobs : int or None
         joblib workers. None takes the selector's.

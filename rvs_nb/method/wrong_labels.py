@@ -166,7 +166,7 @@ find_wrong_labels.__doc__ = f"""{find_wrong_labels.__doc__}
     Parameters
     ----------
     X, y : table and labels
-    groups : array or None
+    groups : array, "none" or None
         Rows with the same value are replicates of one specimen. If they have one label, they share their result.
     random_state : int, Generator or None
         The seed of the subsamples.

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rvs_nb import REDDA, TBICSelector, save
+from rvs_nb import REDDA, CellCleaner, TBICSelector, save
 from rvs_nb.app.cli import main
 from rvs_nb.checking.validation import validate_if_possible
+from rvs_nb.method.pipelines import SpectralPipeline
 
 AXIS = np.arange(1000, 1120, 2)
 KINDS = np.array(["oak", "elm", "ash"])  # the model does not know ash
@@ -244,6 +245,16 @@ def test_too_few_specimens_or_no_variable_give_no_class(predict, models, flags):
     assert "takes 19 good training specimens" in err and (table["reason"] != "").all()
     assert predict(jars([0, 1] * 5, 1), f"{flags} --alpha 0.1", "few")[0]["decision"].isin(KINDS).mean() > 0.5
     assert (predict(jars([0, 1], 1, height=0), flags, "alike")[0]["decision"] == "not classified").all()
+
+
+def test_a_peak_that_was_only_guessed_gives_no_class(predict, models):
+    train, new = jars([0, 1] * 40, 0, n_replicates=1), jars([0, 1, 0], 1, n_replicates=1)
+    model = SpectralPipeline([("clean", CellCleaner()), ("select", TBICSelector())])
+    save(model.fit(train.iloc[:, 2:], train["label"]), models / "cleaned.json")
+    new.iloc[0, 5:32], new.iloc[1, 12] = np.nan, np.nan
+    table, _ = predict(new, model="cleaned")
+    assert table["decision"].tolist()[1:] == ["elm", "oak"] and table["decision"].iloc[0] in REJECTIONS
+    assert table["reason"].str.contains("only guessed").tolist() == [True, False, False]
 
 
 def test_a_labelled_file_scores_the_decisions(predict):
