@@ -32,6 +32,7 @@ MARKS_OF_A_SITE = ("searchindex.js", "book.css")  # the second is that of a book
 PARTS = {
     "course": "The course",
     "assignments": "Assignments",
+    "lectures": "Lectures",
     "guide": "Guides",
     "studies": "Studies",
     "benchmarks": "Benchmarks",

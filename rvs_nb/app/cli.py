@@ -415,7 +415,7 @@ def _add_lab(commands: Any) -> None:
 
 # %% ../../nbs/app/01_cli.ipynb #ba388a15
 def _add_slides(commands: Any) -> None:
-    parser = _add_command(commands, "slides", "write slides for each class of the lesson plans", "slides")
+    parser = _add_command(commands, "slides", "write the lectures as slides", "slides")
     add = parser.add_argument
     add(
         "folder",
@@ -425,4 +425,9 @@ def _add_slides(commands: Any) -> None:
         metavar="FOLDER",
         help="where they go (default rvs_nb_slides)",
     )
-    add("--course", type=Path, metavar="FOLDER", help="make them from your own copy of the course, from rvs-nb lab")
+    add(
+        "--course",
+        type=Path,
+        metavar="FOLDER",
+        help="make them from your own copy of the course, from rvs-nb lab --solutions",
+    )

@@ -54,7 +54,7 @@ def test_the_sidebar_has_the_readers_order(root, site):
     parts = list(dict.fromkeys(re.split(r"[/.]", entry)[0] for entry in entries))
     look_up = ["reference", "command_line", "paper_map"]
     inside = pages_about_the_library(root / "nbs") + library_folders(root / "nbs")
-    assert parts == ["#", "course", "assignments", "guide", "studies", "benchmarks", *look_up, *inside]
+    assert parts == ["#", "course", "assignments", "lectures", "guide", "studies", "benchmarks", *look_up, *inside]
     assert inside[1] == "method" and inside[-1] == "common"
 
 
