@@ -22,6 +22,13 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name not in longest)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_signatures(tmp_path_factory):
+    """The copies of the course that the tests sign stay out of the developer's own list of trusted notebooks."""
+    with patch.dict(os.environ, JUPYTER_DATA_DIR=str(tmp_path_factory.mktemp("jupyter_data"))):
+        yield
+
+
 @pytest.fixture(autouse=True)
 def no_figure_left_open():
     yield

@@ -70,13 +70,20 @@ def code_cells(cell: NotebookNode, part: str, section: str) -> list[NotebookNode
         return [new_markdown_cell(f"```sh\n{commands}\n```"), cell]
     if part == "command_line":  # its code only writes the tables
         cell.metadata["tags"] = ["remove-input"]
-    elif folded:
+        return [*map(index_entries, outputs_in(cell, "text/markdown")), cell]
+    if folded:
         cell.metadata["tags"] = ["hide-input"]
         cell.metadata["mystnb"] = {"code_prompt_show": f"Show {folded}", "code_prompt_hide": f"Hide {folded}"}
     if outputs_in(cell, "image/png"):
         image = {"alt": f"A figure of the section: {section}", "scale": "100%"}  # Sphinx links a scaled image
         cell.metadata.setdefault("mystnb", {})["image"] = image
     return [cell] if cell.source or cell.outputs else []
+
+
+def index_entries(table: str) -> NotebookNode:
+    """A main entry in the index for each flag of a table. The search, which drops dashes from words, ranks those first."""
+    entries = [f":::{{index}} ! {flag}\n:::" for flag in re.findall(r"(?m)^\| `(--[\w-]+)", table)]
+    return new_markdown_cell("\n\n".join(entries))
 
 
 def what_to_fold(cell: NotebookNode, part: str) -> str | None:

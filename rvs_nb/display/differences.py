@@ -51,7 +51,7 @@ def plot_differences(
     axis = label_axis(panels[-1], list(table.columns), unit_of(X))
     if is_spectrum:
         draw_lines(panels[0], axis, values.mean(axis=0, keepdims=True), color="black", lw=1)
-        panels[0].set_ylabel("Mean after\npreprocessing" if preprocessed else "Mean\nspectrum")
+        panels[0].set_ylabel("Mean,\nprocessed" if preprocessed else "Mean\nspectrum")
 
     main = panels[1] if is_spectrum else panels[0]
     _draw_class_differences(main, axis, values, y, is_spectrum)
@@ -71,7 +71,7 @@ def _draw_class_differences(ax: Axes, axis: FloatArray, values: FloatArray, y: A
     for g, label in enumerate(classes):
         median = np.median(values[codes == g], axis=0, keepdims=True)
         draw_lines(ax, axis, (median - mean) / scale, lw=1.2, marker=marker, label=as_typed(label), **class_line(g))
-    ax.set_ylabel("Class median − mean" if is_spectrum else "Class median − mean\n(standard deviations)")
+    ax.set_ylabel("Class median\n− mean" if is_spectrum else "Class median − mean\n(standard deviations)")
 
 
 def _stacked_panels(figure: Figure | None, with_mean: bool, with_bands: bool) -> tuple[Figure, list[Axes]]:

@@ -13,6 +13,7 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
+from ..common.user_warnings import noted_warnings
 from ..data.adulteration import FAULTS
 from ..data.preprocessing import PREPROCESSING, asks_to_clean
 from .damage import damage_in_words
@@ -74,6 +75,7 @@ class Explorer(Panel):
         upload = Upload(lambda: self.attempt(self.check_upload), self.report)
         self.settings: Settings = Settings(source, upload)
         self.fitted_choices: list[Any] = []
+        self.fit_message = ""
         self.fault, self.downloads = FaultPanel(log_density), DownloadPanel()
         self.bands, self.bands_caption = picture_box(), text_box()
         self.pairs, self.samples = picture_box(), widgets.HTML()
@@ -89,21 +91,24 @@ class Explorer(Panel):
         """Replace the message."""
         self.message.value = paragraph(text)
 
-    def hide_outdated(self) -> None:
-        """Show the results only if they belong to the settings."""
+    def hide_outdated(self) -> str:
+        """Show the results only if they belong to the settings, and then give their warnings."""
         is_current = self.settings.choices() == self.fitted_choices
         self.results.layout.display = None if is_current else "none"
         self.reminder.layout.display = "none" if is_current else None
+        return self.fit_message if is_current else ""
 
     def check_upload(self) -> str:
         """Read the uploaded file, and say what it holds."""
         self.hide_outdated()
-        return self.settings.choose_upload()
+        description = self.settings.choose_upload()
+        return self.hide_outdated() or description
 
     def fit(self, progress: bool = True) -> None:
         """Fit with the current settings, and fill every tab."""
-        fill_tabs(self, self.settings.explore(progress))
-        self.fitted_choices = self.settings.choices()
+        with noted_warnings() as notes:
+            fill_tabs(self, self.settings.explore(progress))
+        self.fitted_choices, self.fit_message = self.settings.choices(), "\n".join(dict.fromkeys(notes))
         self.hide_outdated()
 
 # %% ../../nbs/widgets/05_explorer.ipynb #795588c8

@@ -23,7 +23,7 @@ from ..common.arrays import BoolArray
 from ..common.user_warnings import listed
 from .classes import plot_classes
 from .paths import distances_of, plot_monitor
-from .style import as_typed
+from .style import LONGEST_TITLE, as_typed
 from ..method.distances import hamming, levenshtein
 from ..method.ml_subset import MLSubsetSelector
 from ..method.monitoring import GammaPath, monitor_gamma, suggest_gamma
@@ -112,9 +112,13 @@ class FittingMonitorPanel(MonitorPanel):
         self.size = widgets.IntText(3, description="p, for ML subset", layout={"width": "170px"})
         self.button = widgets.Button(description="Monitor", button_style="primary", layout={"width": "90px"})
         super().__init__(X, y, title, METHODS, self.size, self.button)
+        self.fitted_size = 0
         self.on_press(self.button, self.run)
+        self.follow([self.size], self.open_path)
         if path is not None:
             self.method.value = method_of(path)
+            self.fitted_size = max(getattr(fit, "n_features", 0) for fit in path.fits)
+            self.size.value = self.fitted_size or self.size.value
             self.sources[self.method.value] = partial(library_path, path)
         self.open_path()
 
@@ -122,10 +126,12 @@ class FittingMonitorPanel(MonitorPanel):
         """Fit the chosen method at every level."""
         selector = make_selector(self.method.value, self.size.value, progress=True)
         self.sources[self.method.value] = partial(library_path, monitor_gamma(selector, self.X, self.y))
+        self.fitted_size = getattr(selector, "n_features", self.fitted_size)
         self.open_path()
 
     def open_path(self) -> None:
-        is_fitted = self.method.value in self.sources
+        has_other_size = self.method.value == ML_SUBSET and self.size.value != self.fitted_size
+        is_fitted = self.method.value in self.sources and not has_other_size
         self.picture.layout.display = None if is_fitted else "none"
         if is_fitted:
             super().open_path()
@@ -208,7 +214,7 @@ class PathPictures:
         self.points = two_variables(measured.path, X, y)
         height = 6.6 if "accuracy" in measured.path.table else 5.2  # the accuracy takes a fourth panel
         self.figure = Figure((11, height), layout="constrained")
-        self.figure.suptitle(as_typed(title))
+        self.figure.suptitle(as_typed(title, LONGEST_TITLE))
         left: Any = self.figure
         if self.points is not None:
             left, right = np.ravel(self.figure.subfigures(1, 2, squeeze=False, width_ratios=[5, 4]))

@@ -89,8 +89,9 @@ def _boxes(ax: Axes, values: FloatArray, codes: IntArray) -> None:
 def _label_cell(ax: Axes, names: pd.Index, row: int, column: int) -> None:
     is_on_bottom_edge = row == len(names) - 1 and column < len(names)
     below = as_typed(names[column], 14) if is_on_bottom_edge else ""
-    left = as_typed(names[row], 14) if column == 0 else ""
-    ax.set(xlabel=below, ylabel=left)
+    left = as_typed(names[row], 24) if column == 0 else ""
+    ax.set_xlabel(below)
+    ax.set_ylabel(left, rotation=0, ha="right", va="center")  # upright names would run into each other
     ax.tick_params(labelsize="x-small")
     ax.xaxis.set_major_locator(MaxNLocator(2) if below else NullLocator())
     ax.yaxis.set_major_locator(MaxNLocator(2) if left else NullLocator())

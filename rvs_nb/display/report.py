@@ -14,7 +14,7 @@ from copy import copy
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
-from warnings import catch_warnings, filterwarnings
+from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
@@ -44,7 +44,7 @@ from rvs_nb.display.findings import (
 from .pairs import plot_pairs
 from .paths import plot_by_size
 from .steps import plot_history
-from .style import LONGEST_LABEL, legend_below, png
+from .style import LONGEST_LABEL, legend_below, png, without_glyph_warnings
 from ..method.bagged import BaggedREDDA
 from ..method.input import as_pandas, match_table, stated_unit
 from ..method.pipelines import as_spectral, cleaned_cells, cleaner_of, steps_of, traced_columns
@@ -386,7 +386,6 @@ def _cells(model: Any, X: pd.DataFrame, y: Any, names: pd.Index) -> dict[str, An
 def embedded_picture(draw: Callable[[Figure], Any], height: float) -> str:
     """What `draw` puts on a figure of this height in inches, as a base64 PNG."""
     figure = Figure(figsize=(9, height), layout="constrained")
-    with catch_warnings():
-        filterwarnings("ignore", "Glyph .* missing")
+    with without_glyph_warnings():
         draw(figure)
         return base64.b64encode(png(figure)).decode()

@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from ..common.user_warnings import listed
 from .spectra import FEW_VARIABLES, label_axis
 from .steps import criterion_of, plot_candidates, plot_steps
-from .style import as_typed
+from .style import LONGEST_TITLE, as_typed
 from ..method.stepwise import TBICSelector
 from ..widgets.panel import Panel, Player, View, draw_cursor, freeze_layout, row, snapshot
 
@@ -112,7 +112,7 @@ class SearchPictures:
         self.record = record
         self.figure = Figure((10, 4.9), layout="constrained")
         top, self.bottom = self.figure.subplots(2, height_ratios=[2, 3])
-        plot_steps(record, top).set_title(as_typed(title))
+        plot_steps(record, top).set_title(as_typed(title, LONGEST_TITLE))
         top.set_xlim(0.5, len(record.steps_) + 0.5)
         top.margins(y=0.3)
         self.cursor = draw_cursor(top, 1)

@@ -28,7 +28,13 @@ from rvs_nb.teaching.student_copy import (
 Cell = dict[str, Any]
 
 # %% ../../nbs/teaching/08_homework.ipynb #e788ef2d
-SETTINGS = """c = get_config()
+SETTINGS = """from pathlib import Path
+
+from rvs_nb.teaching.handed_in import adopt_own_copies
+
+adopt_own_copies(Path(__file__).parent)
+
+c = get_config()
 c.CourseDirectory.course_id = "rvs_nb"
 c.Execute.timeout = 300
 """
@@ -44,9 +50,12 @@ def write_homework(folder: Path) -> str:
     for name in lacking:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / name, files[name])
+    settings = folder / "nbgrader_config.py"
+    is_outdated = settings.is_file() and b"adopt_own_copies" not in settings.read_bytes()
+    note = f"\nNote: {settings} does not grade the students' own copies. Rename it, and run this again."
     return (
         f"{folder / 'source'} holds {len(assignments)} assignments for nbgrader; {len(lacking)} files are new. "
-        f"In {folder}, begin with: nbgrader generate_assignment {next(iter(assignments))}"
+        f"In {folder}, begin with: nbgrader generate_assignment {next(iter(assignments))}{note * is_outdated}"
     )
 
 
@@ -68,7 +77,8 @@ INTRODUCTION = """# Homework: {title}
 
 Read that chapter of the course first. The questions in words are for practice, and the points are for the code.
 Run the next cell, which holds what the exercise needs from the chapter. The check under the exercise gives hints.
-When your work is graded, it is also tried on other data."""
+When your work is graded, it is also tried on other data. Hand in this file, or the chapter from your own copy of the
+course if you solved the exercise there."""
 
 
 def exercises_of(chapter: list[Cell]) -> list[Cell]:

@@ -29,7 +29,10 @@ def lab(
 ) -> str:
     """Copy the course to the folder, and run JupyterLab there until it is stopped."""
     solutions = solutions or nbgrader
-    folder = folder or default_folder(solutions)
+    if folder is None:
+        folder = default_folder(solutions)
+        chapters = solutions_by_chapter(folder)
+        solutions = solutions or (bool(chapters) and all(chapters.values()))  # open the edition that is there
     note = prepare(folder, solutions, nbgrader)
     if copy_only:
         return note
@@ -39,7 +42,10 @@ def lab(
 
 
 def default_folder(solutions: bool) -> Path:
-    """Where an edition goes if the user names no folder."""
+    """The course that the user is in, if they are in one; or else where this edition goes."""
+    for place in (Path.cwd(), *Path.cwd().parents):
+        if (place / "index.ipynb").is_file() and (place / "course" / "00_start.ipynb").is_file():
+            return Path(os.path.relpath(place))
     return Path("rvs_nb_solutions" if solutions else "rvs_nb_course")
 
 # %% ../../nbs/teaching/05_lab.ipynb #95ff8bdd

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Notebook', 'FOR_STUDENTS', 'HIDDEN_TESTS', 'MARKING_GUIDE', 'MARKER', 'SOLUTION', 'STUB', 'LINK', 'copy_pages',
-           'student_pages', 'teacher_pages', 'shipped_notebooks', 'student_edition', 'has_solutions', 'tags_of',
+           'sign', 'student_pages', 'teacher_pages', 'shipped_notebooks', 'student_edition', 'has_solutions', 'tags_of',
            'with_stubs', 'without_dead_links']
 
 # %% ../../nbs/teaching/04_student_copy.ipynb #a373e660
@@ -12,10 +12,15 @@ import copy
 import json
 import posixpath
 import re
+import sqlite3
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
+
+import nbformat
+from nbformat.sign import NotebookNotary
 
 from ..common.files import write_atomically
 
@@ -25,7 +30,7 @@ Notebook = dict[str, Any]  # as JSON gives it: the source of a cell is one strin
 def copy_pages(names: Collection[str], folder: Path, solutions: bool) -> int:
     """Copy those of the named files that the folder lacks, and return how many that was."""
     source = shipped_notebooks()
-    n_copied = 0
+    copied = []
     for name in names:
         target = folder / name
         if target.exists() or target.is_symlink():
@@ -35,8 +40,18 @@ def copy_pages(names: Collection[str], folder: Path, solutions: bool) -> int:
             content = _edited(content, name, names, solutions)
         target.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(target, content)
-        n_copied += 1
-    return n_copied
+        copied.append(target)
+    sign([file for file in copied if file.suffix == ".ipynb"])
+    return len(copied)
+
+
+def sign(notebooks: list[Path]) -> None:
+    """Record that the user trusts these notebooks."""
+    with suppress(OSError, sqlite3.Error):
+        notary = NotebookNotary()
+        for file in notebooks:
+            notary.sign(nbformat.read(file, nbformat.NO_CONVERT))
+        notary.store.close()
 
 
 def _edited(content: bytes, name: str, names: Collection[str], solutions: bool) -> bytes:

@@ -18,7 +18,7 @@ from ..common.arrays import FloatArray
 from ..data.adulteration import spoil_cells
 from ..display.cell_map import draw_cells
 from ..display.spectra import label_axis, unit_of
-from ..display.style import as_typed, axes, legend_beside
+from ..display.style import LONGEST_TITLE, as_typed, axes, legend_beside
 from ..display.trimming_widget import slider
 from .panel import Panel, View, latest, row, snapshot
 
@@ -61,7 +61,7 @@ def cells_view(X: pd.DataFrame, clean: Clean, share: float, size: float, sample:
     right.set_title("The cells that were mended")
     if len(rows):
         legend_beside(right)
-    figure.suptitle(as_typed(title))
+    figure.suptitle(as_typed(title, LONGEST_TITLE))
 
     is_mended = directions != 0
     caption = (

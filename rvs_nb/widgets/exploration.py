@@ -31,7 +31,7 @@ from ..display.differences import plot_differences
 from ..display.findings import sample_names
 from ..display.pairs import plot_pairs
 from ..display.spectra import draw_lines, label_axis, plot_spectra, unit_of
-from ..display.style import as_typed, axes, legend_below
+from ..display.style import as_typed, axes, legend_below, without_glyph_warnings
 from ..method.ml_subset import MLSubsetSelector
 from ..method.stepwise import TBICSelector
 from ..plain.gaussian import Classes, Gaussian
@@ -140,7 +140,8 @@ def _move_legend_below(figure: Figure, ax: Axes, entries: list[str]) -> None:
         line.set_label(entry)
     ax.legend().remove()
     legend_below(figure, ax)
-    legend_height = figure.legends[0].get_window_extent().height / figure.dpi
+    with without_glyph_warnings():
+        legend_height = figure.legends[0].get_window_extent().height / figure.dpi
     figure.set_figheight(figure.get_figheight() + legend_height)
 
 
@@ -155,7 +156,7 @@ def _draw_confusion(ax: Axes, counts: IntArray, labels: list[str]) -> None:
 # %% ../../nbs/widgets/06_exploration.ipynb #5821fbbc
 def stability_view(found: Exploration) -> View:
     """How the classes differ, and how often each band was chosen in the folds of the validation."""
-    figure = Figure((12, 4.4), layout="constrained")
+    figure = Figure((12, 4.8), layout="constrained")
     is_preprocessed = found.preprocessing != "none"
     plot_differences(found.train, found.data.y_train, found.selector, found.validation, figure, is_preprocessed)
     figure.suptitle(found.title)
@@ -218,8 +219,8 @@ def planted_view(found: Exploration, fault: Fault, log_density: LogDensity | Non
     by_audit = verdict_in_words(audit_with_labels(found.selector, spectrum, label).iloc[0])
     by_density = rank_in_words(found, spectrum, fault.position, log_density)
 
-    figure = Figure((10, 3))
-    ax = axes(figure.subplots(gridspec_kw={"left": 0.08, "right": 0.98, "bottom": 0.18}))
+    figure = Figure((10, 3), layout="constrained")
+    ax = axes(figure.subplots())
     axis = label_axis(ax, list(raw.columns), unit_of(raw))
     draw_lines(ax, axis, raw.to_numpy(), color="silver", lw=2.5)
     draw_lines(ax, axis, altered.to_numpy(), color="black", lw=0.6)

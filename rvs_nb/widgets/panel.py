@@ -23,7 +23,7 @@ from matplotlib.lines import Line2D
 
 from ..common.parallel import LatestLine
 from ..common.user_warnings import collected_warnings
-from ..display.style import png
+from ..display.style import png, without_glyph_warnings
 
 # %% ../../nbs/widgets/01_panel.ipynb #c54294ca
 class View(NamedTuple):
@@ -122,17 +122,17 @@ class Player(widgets.Play):
     def __init__(self, slider: widgets.IntSlider) -> None:
         super().__init__(max=10**9, interval=900, show_repeat=False)  # its value only counts the ticks
         self.slider = slider
-        self.reached: int | None = None
+        self.goes_on = False
         self.observe(self._advance, "value")
+        slider.observe(lambda _: setattr(self, "goes_on", True), "value")
 
     def _advance(self, _: Any) -> None:
         if self.value == 0:  # the stop button
-            self.reached = None
+            self.goes_on = False
         elif self.playing:
             slider = self.slider
-            goes_on = slider.value == self.reached and slider.value < slider.max
-            self.reached = slider.value + 1 if goes_on else slider.min
-            slider.value = self.reached
+            slider.value = slider.value + 1 if self.goes_on and slider.value < slider.max else slider.min
+            self.goes_on = True
             if slider.value == slider.max:
                 self.playing = False
 
@@ -140,10 +140,11 @@ class Player(widgets.Play):
 def outcome_of(action: Callable[[], Any]) -> str:
     """Run an action. Return HTML with its error, or with its warnings and any note that it returns."""
     try:
-        with collected_warnings() as caught:
+        with collected_warnings() as caught, without_glyph_warnings():
             note = action()
     except Exception as error:
-        return paragraph(error_in_words(error), "color: #b3261e")
+        legible_in_any_theme = "color: #8c1d18; background: #fde7e5; padding: 2px 6px"
+        return paragraph(error_in_words(error), legible_in_any_theme)
     lines = [str(warning.message) for warning in caught]
     if note:
         lines.append(note)

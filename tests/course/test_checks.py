@@ -85,3 +85,69 @@ def test_an_answer_of_the_wrong_form_gets_a_hint(function, body, hint):
 def test_the_solutions_of_an_assignment_pass_for_any_student(name, student, capsys):
     exec("\n".join(CODE[name]).replace("your name here", f"s{student}"), {})
     assert capsys.readouterr().out.count("Correct.") >= 2
+
+
+SLIPS = [
+    *[("<=", "<"), ("<=", ">="), (">=", ">"), (" > ", " >= "), (" > ", " < "), (" == ", " != "), (" - ", " + ")],
+    *[(" + ", " - "), (" + 1", ""), (" - 1", ""), (" / 2", ""), ("max", "min"), ("all(", "any("), ("sum(", "max(")],
+    *[("np.floor", "round"), ("np.floor", "np.rint"), ("median", "mean"), ("[::-1]", ""), ("sorted(", "list(")],
+    *[
+        ("gamma)", "0)"),
+        ("len(X)", "20"),
+        ("len(y)", "500"),
+        ("(1 / d)", "0.5"),
+        ("n_trimmed", "60"),
+        ("bias=True", ""),
+    ],
+    *[("len(labels)", "4"), ("np.unique(y)", "[1, 2, 3, 4]"), ("np.abs(", "("), ("len(scatters[0])", "2")],
+]
+
+
+def passes(function, change, hidden):
+    try:
+        check(function, change, hidden)
+    except Exception:
+        return False
+    return True
+
+
+@pytest.mark.parametrize("function", [name for name in EXERCISES if EXERCISES[name][0].startswith("chapter")])
+def test_a_slip_that_the_hidden_tests_catch_fails_the_visible_check_too(function):
+    name, position = EXERCISES[function]
+    cell, n_caught = CODE[name][position], 0
+    solution = SOLUTION.search(cell)
+    for old, new in SLIPS:
+        for place in re.compile(re.escape(old)).finditer(cell, *solution.span()):
+            slipped = cell[: place.start()] + new + cell[place.end() :]
+            is_told_correct = passes(function, lambda _, code=slipped: code, hidden=False)
+            assert not is_told_correct or passes(function, lambda _, code=slipped: code, hidden=True), slipped
+            n_caught += not is_told_correct
+    assert n_caught
+
+
+@pytest.mark.parametrize(
+    ("function", "old", "new"),
+    [
+        ("wilks_lambda", "np.linalg.det", "np.linalg.norm"),
+        ("find_spikes", "int(sizes.argmax())", "int(sizes.argmin())"),
+        ("benjamini_hochberg", "return p_values <=", "return p_values >"),
+        ("most_variables", "np.log(1 - epsilon)", "np.log2(1 - epsilon)"),
+        ("band_distance", "all(", "any("),
+        ("squared_distances", "np.linalg.inv", "np.sqrt"),
+        ("checks_needed", "np.sort(chances)[::-1]", "chances"),
+        ("blended_covariance", "borrowed * pooled", "pooled"),
+    ],
+)
+def test_an_unforeseen_mistake_gets_the_facts_and_no_guess(function, old, new):
+    with pytest.raises(AssertionError, match="should give .*, but gives"):
+        check(function, lambda cell: SOLUTION.sub(lambda solution: solution[0].replace(old, new), cell))
+
+
+@pytest.mark.parametrize(
+    ("slip", "shown"), [("np.ceil", "Not yet right. With that many"), ("np.flor", "in most_variables")]
+)
+def test_jupyter_shows_one_hint_or_the_students_own_error(slip, shown):
+    with pytest.raises((AssertionError, AttributeError)) as failure:
+        check("most_variables", lambda cell: cell.replace("np.floor", slip))
+    text = "\n".join(failure.value._render_traceback_())
+    assert shown in text and "twice" not in text and "expect" not in text

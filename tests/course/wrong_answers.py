@@ -40,6 +40,7 @@ WRONG_ANSWERS = {
     "wilks_lambda": [
         ("return np.linalg.det(within) /", "return np.linalg.det(scatter(X)) ** 2 / np.linalg.det(within) /", "upside"),
         ("np.linalg.det(within)", "sum(np.linalg.det(scatter(X[y == g])) for g in set(y))", "BEFORE the determinant"),
+        ("np.linalg.det", "np.trace", "not the traces"),
     ],
     "kept_distances": [
         ("scatter(X) / len(X)", "np.cov(X.T)", "N − 1"),
@@ -56,14 +57,16 @@ WRONG_ANSWERS = {
         ("np.median(sizes)", "abs(np.median(residuals[row]))", "absolute values first"),
         ("np.median(sizes)", "np.median(np.abs(residuals))", "median of its own"),
         ("np.median(sizes)", "np.mean(sizes)", "MEDIAN"),
+        ("[row] = int(sizes.argmax())", "[row + 1] = int(sizes.argmax()) + 1", "from 0"),
     ],
     "blended_covariance": [
         ("y == label", "y == 1", "argument `label`"),
         ("sum(scatter(X[y == each]) for each in np.unique(y))", "scatter(X)", "Σ is the sum"),
-        ("(np.sum(y == label) + borrowed)", "(len(X) + borrowed)", "over its n"),
+        ("(np.sum(y == label) + borrowed)", "(len(X) + borrowed)", "and not by N"),
     ],
     "most_variables": [
-        ("np.floor", "np.ceil", "Round down"),
+        ("np.floor", "np.ceil", "not up"),
+        ("np.floor", "round", "nearest"),
         ("np.log(1 - gamma) / np.log(1 - epsilon)", "gamma / epsilon", "twice"),
         ("np.log(1 - gamma)", "np.log(gamma)", "and not γ"),
     ],
@@ -76,7 +79,8 @@ WRONG_ANSWERS = {
         ("return p_values <=", "return ordered <=", "order that was given"),
         ("q * np.arange(1, len(ordered) + 1) /", "q /", "grows with the rank"),
         ("return p_values <=", "return p_values <", "one short"),
-        ("return p_values <=", "return ordered[p_values.argsort()] <=", "undo your sorting"),
+        ("return p_values <=", "return ordered[p_values.argsort()] <=", "should give"),
+        ("ordered <= q *", "ordered >= q *", "reversed"),
         ("ordered <= q *", "ordered <= 0.1 *", "argument `q`"),
         ("ordered <= q *", "ordered < q *", "equals its limit"),
         (".max(initial=-1)", "[-1]", "take none"),
@@ -84,13 +88,13 @@ WRONG_ANSWERS = {
     "doubtful_rows": [
         (" & (fitted.predict(X) != y)", "", "Not every trimmed row"),
         ("gamma=0.2", "gamma=0.02", "trims too little"),
-        ("fitted.trimmed_ & (fitted.predict(X) != y)", "TBICSelector().fit(X, y).predict(X) != y", "trims too little"),
+        ("fitted.trimmed_ & (fitted.predict(X) != y)", "TBICSelector(0).fit(X, y).predict(X) != y", "trims too little"),
         ("fitted.trimmed_ &", "~fitted.trimmed_ &", "left OUT"),
     ],
     "held_out_accuracy": [
-        ("y_true[~is_training]", "y[~is_training]", "not against `y`"),
+        ("y_true[~is_training]", "y[~is_training]", "must play no part"),
         ("y[is_training]", "y_true[is_training]", "Train with the labels `y`"),
-        ("TBICSelector(gamma)", "TBICSelector()", "argument `gamma`"),
+        ("TBICSelector(gamma)", "TBICSelector()", "At `gamma` 0"),
     ],
     "checks_needed": [
         ("np.sort(chances)[::-1]", "np.sort(chances)", "MOST doubtful"),
@@ -112,7 +116,7 @@ WRONG_ANSWERS = {
     ],
     "find_wrong_labels": [
         ("gamma=0.25", "gamma=0", "trims too little"),
-        ("gamma=0.25", "gamma=0.25, max_features=3", "good classifier"),
+        (').fit(X, y).audit(X, y)["suspect_label"]', ", max_features=1).fit(X, y).predict(X) != y  #", "good"),
     ],
     "find_faults": [
         ('audit(X_test)["outlier"].to_numpy()', "score_samples(X_test).argsort().argsort() < 4", "cannot show a spike"),

@@ -82,6 +82,29 @@ def test_marks_count_misses_and_false_accusations(jars):
             contest.mark(**answer)
 
 
+def test_an_answer_with_an_index_is_marked_by_it(jars):
+    contest = Contest(*jars)
+    answers = contest.answers()
+    is_wrong = pd.Series(contest.X_train.index.isin(answers.mislabelled), contest.X_train.index)
+    for classes in (
+        answers.y_test.sort_values(),
+        answers.y_test.sort_values().to_frame(),
+        answers.y_test[::-1].to_dict(),
+    ):
+        assert contest.mark(classes, is_wrong.sort_values()).to_numpy().tolist() == [[41, 41, 0], [9, 9, 0]]
+    with pytest.raises(ValueError, match="must name each row once"):
+        contest.mark(answers.y_test.rename(lambda row: row + 1000))
+
+
+def test_the_printed_answers_solve_every_task(jars):
+    answers = Contest(*jars).answers()
+    lines = repr(answers).splitlines()
+    for label, rows in answers.y_test.groupby(answers.y_test):
+        assert f"  {label}: {', '.join(map(str, rows.index))}" in lines
+    for row in answers.mislabelled:
+        assert f"  {row}: labelled {answers.y_train[row]}, but is {answers.unspoiled().y[row]}" in lines
+
+
 def test_the_scoreboard_scores_the_draw_in_the_players_hands(jars):
     contest = Contest(*jars, wrong=0.2)
     entry = make_pipeline(StandardScaler(), TBICSelector(0.25, max_features=2))
@@ -93,6 +116,10 @@ def test_the_scoreboard_scores_the_draw_in_the_players_hands(jars):
     by_hand = TBICSelector(0.25).fit(contest.X_train, contest.y_train, contest.groups_train)
     right, of, _ = contest.mark(by_hand.predict(contest.X_test)).iloc[0]
     assert board.loc["Trimmed TBIC", "accuracy"] == round(right / of, 3)
+
+    doubted = by_hand.audit(contest.X_train, contest.y_train)["suspect_label"]
+    found, of, _ = contest.mark(mislabelled=doubted).iloc[0]
+    assert board.loc["Trimmed TBIC", "wrong labels found"] == found > 0
 
     second = contest.scoreboard(DummyClassifier(), n_draws=1)
     assert second.index[-1] == "Your entry" and second.loc["EMST"].equals(board.loc["EMST"])

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from rvs_nb.app.cli import main
+from rvs_nb.app.cli import main, parse
 from rvs_nb.teaching import lab, student_copy
 from rvs_nb.teaching.student_copy import with_stubs
 
@@ -217,6 +218,39 @@ def test_a_folder_with_the_earlier_library_gets_its_course_completed_and_no_seco
     assert status == 0 and "earlier release" in message and before.items() <= after.items()
     assert {name.parts[0] for name in after.keys() - before.keys()} == {"course", "reference.ipynb"}
     assert (b"secret" in after[Path("course/01_one.ipynb")]) == bool(flags)
+
+
+@pytest.mark.parametrize("flags", [[], ["--solutions"]])
+def test_inside_a_course_no_second_one_is_made(copy, monkeypatch, flags):
+    copy("mine", *flags)
+    course = Path("mine").resolve()
+    write(course / "course/00_start.ipynb")
+    before = contents(course)
+    for place in (course, course / "course"):
+        monkeypatch.chdir(place)
+        assert copy()[0] == 0 and contents(course) == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "folder", "extra"),
+    [
+        ("--port 8890", None, ["--port=8890"]),
+        ("--ip 127.0.0.1 mine --port=8890", Path("mine"), ["--ip=127.0.0.1", "--port=8890"]),
+        ("--no-browser mine", Path("mine"), ["--no-browser"]),
+        ("--solutions 2027", Path("2027"), []),
+    ],
+)
+def test_the_value_of_an_option_is_no_folder(arguments, folder, extra):
+    options = parse(["lab", *arguments.split()])
+    assert (options.folder, options.extra) == (folder, extra)
+
+
+def test_our_copies_are_signed_and_a_file_that_was_there_is_not(copy):
+    write(Path("mine/course/02_two.ipynb"), new_code_cell(EXERCISE.replace("2 *", "3 *")))
+    copy("mine", "--solutions")
+    notary = NotebookNotary()
+    is_signed = [notary.check_signature(nbformat.read(page, 4)) for page in sorted(Path("mine/course").glob("0*"))]
+    assert is_signed == [True, False]
 
 
 def test_a_symbolic_link_that_leads_nowhere_is_left_alone(copy):

@@ -139,6 +139,13 @@ def test_search_finds_a_word_offline(width, site, browser):
     assert "found" in page.locator(".search-summary", has_text="Search finished").inner_text()
 
 
+@pytest.mark.parametrize("flag", ["--groups", pytest.param("--gamma", marks=pytest.mark.slow)])
+def test_a_search_for_a_flag_begins_with_the_command_line(flag, site, browser):
+    page = browser.new_context(offline=True).new_page()
+    page.goto(f"{(site / 'search.html').as_uri()}?q={flag}")
+    assert page.locator("#search-results li a").first.get_attribute("href").startswith("command_line.html")
+
+
 @pytest.mark.slow
 def test_a_chapter_folds_its_chores_and_links_its_equations(site, browser):
     page = browser.new_context(offline=True).new_page()

@@ -112,6 +112,24 @@ def test_results_show_only_under_their_own_settings():
     assert is_hidden(explorer)
 
 
+def test_new_options_keep_the_groups_and_old_settings_get_their_warnings_back():
+    explorer = starches_explorer("Coffee")
+    settings = explorer.settings
+    upload(explorer, "bottles.csv", bottles(("橡木", "榆木")))
+    settings.groups.value = 2
+    settings.options.value = "label=label"
+    assert settings.groups.value == 2
+
+    settings.groups.value, settings.gamma.value = NO_REPLICATES, 0.0
+    settings.button.click()
+    warned = explorer.message.value
+    assert warned and "Glyph" not in warned and not is_hidden(explorer)
+    settings.gamma.value = 0.1
+    assert not explorer.message.value
+    settings.gamma.value = 0.0
+    assert explorer.message.value == warned
+
+
 @pytest.mark.parametrize("groups", ["Sample No", 2])
 def test_an_upload_keeps_its_replicates_together_and_its_code_runs(groups):
     source = open_upload(UploadedFile('it\'s "new".csv', bottles(), {"label": "label"}, groups))

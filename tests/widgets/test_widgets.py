@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from rvs_nb import REDDA, TBICSelector, monitor_gamma
+from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, monitor_gamma
 from rvs_nb.data.simulation import simulate_experiment
 from rvs_nb.display.course_widgets import levels_widget, steps_widget
 from rvs_nb.display.explorer import starches_explorer
@@ -94,7 +94,6 @@ def test_every_kind_of_step_is_put_in_words():
 def test_the_player_takes_one_step_for_any_number_of_ticks():
     panel = search_widget([Step("add", 0, {0: 1.0}, True, [0])] * 4, names=["a"])
     slider, player = panel.children[0].children
-    slider.value = 3
 
     def after(ticks, playing=True):
         player.set_state({"value": ticks, "playing": playing})
@@ -103,6 +102,9 @@ def test_the_player_takes_one_step_for_any_number_of_ticks():
     assert [after(1), after(5), after(6, playing=False), after(9), after(20)] == [1, 2, 2, 3, 4]
     assert not player.playing
     assert [after(21), after(22), after(0, playing=False), after(1)] == [1, 2, 2, 1]
+    after(0, playing=False)
+    slider.value = 3  # a step that is chosen by hand is where it goes on from
+    assert after(1) == 4
 
 
 def test_the_monitor_switches_between_the_chapters_paths_and_follows_its_functions(experiment):
@@ -134,6 +136,15 @@ def test_the_monitor_shows_no_path_under_the_name_of_another_method(experiment):
     assert "Press Monitor" in panel.caption.value and panel.picture.layout.display == "none" and panel.level.disabled
     panel.method.value = "Stepwise TBIC"
     assert panel.caption.value == caption and path.reason in panel.view.caption and not panel.level.disabled
+
+
+def test_the_monitor_shows_no_path_under_another_size(experiment):
+    panel = monitor_widget(None, None, monitor_gamma(MLSubsetSelector(3), experiment.X, experiment.y, [0.075, 0.05]))
+    caption = panel.caption.value
+    panel.size.value = 2
+    assert "Press Monitor" in panel.caption.value and panel.picture.layout.display == "none"
+    panel.size.value = 3
+    assert panel.caption.value == caption
 
 
 def test_levels_with_few_variables_or_none(experiment):
