@@ -81,7 +81,7 @@ def code_cells(cell: NotebookNode, part: str, section: str) -> list[NotebookNode
 
 
 def index_entries(table: str) -> NotebookNode:
-    """A main entry in the index for each flag of a table. The search, which drops dashes from words, ranks those first."""
+    """A main entry in the index for each flag of a table, since the search ranks those first."""
     entries = [f":::{{index}} ! {flag}\n:::" for flag in re.findall(r"(?m)^\| `(--[\w-]+)", table)]
     return new_markdown_cell("\n\n".join(entries))
 

@@ -79,7 +79,7 @@ def given_specimens(groups: Any, index: pd.Index) -> Specimens:
     names = np.asarray(groups)
     if names.shape not in ((len(index),), (len(index), 1)):
         raise ValueError(
-            f"X has {len(index)} rows but groups has the shape {names.shape}. Give one group for each row, or 'none'."
+            f"groups must be 'none', or one group for each row: {len(index)} of them, not the shape {names.shape}."
         )
     missing = pd.isna(names.ravel())
     if missing.any():

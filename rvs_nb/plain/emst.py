@@ -6,6 +6,7 @@
 __all__ = ['m_step', 'class_term', 'residual_term', 'Iteration', 'run_emst', 'emst_start', 'fit_emst']
 
 # %% ../../nbs/course/09_emst.ipynb #5f8830ca
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -85,10 +86,8 @@ def fit_emst(
         return run_emst(X, y, p, np.ones(len(X), dtype=bool), model)[-1]
     iterations = []
     for _ in range(n_starts):
-        try:
+        with suppress(np.linalg.LinAlgError):  # a singular fit ends only this run
             iterations += run_emst(X, y, p, emst_start(X, y, p, n_trimmed, model, rng), model)
-        except np.linalg.LinAlgError:
-            continue
     if not iterations:
         raise np.linalg.LinAlgError("Every start gave a singular fit. Use a smaller p, or EEE.")
     return max(iterations, key=lambda iteration: iteration.log_likelihood)

@@ -38,14 +38,14 @@ def regress(X: Array, target: Array, kept: Array, regressors: list[int]) -> Regr
     return Regression(regressors, residuals, variance, tbic(log_likelihood, len(regressors) + 2, n_kept))
 
 # %% ../../nbs/course/06_grouping.ipynb #094b9826
-def choose_regression(X: Array, target: Array, kept: Array) -> Regression:
-    """The regression of `target` on those columns of `X` that earn their place."""
+def choose_regression(X: Array, target: Array, kept: Array, all_current: bool = False) -> Regression:
+    """The regression of `target` on those columns of `X` that earn their place, or on all of them."""
     columns = range(X.shape[1])
     best = regress(X, target, kept, list(columns))
     while True:
         changed = [regress(X, target, kept, sorted(set(best.regressors) ^ {k})) for k in columns]
         better = [option for option in changed if option.tbic > best.tbic]
-        if not better:
+        if all_current or not better:
             return best
         best = max(better, key=lambda option: option.tbic)
 
@@ -68,14 +68,11 @@ def grouping_to_kept(X: Array, y: Array, model: str, kept: Array) -> HypothesisF
 
 # %% ../../nbs/course/06_grouping.ipynb #45dcbcc4
 def no_grouping_to_kept(
-    X_current: Array, target: Array, y: Array, model: str, kept: Array, all_regressors: bool = False
+    X_current: Array, target: Array, y: Array, model: str, kept: Array, all_current: bool = False
 ) -> HypothesisFit:
     """Fit classes to the current variables, and regress the proposed variable `target` on some or all of them."""
     classes = grouping_to_kept(X_current, y, model, kept)
-    if all_regressors:
-        regression = regress(X_current, target, kept, list(range(X_current.shape[1])))
-    else:
-        regression = choose_regression(X_current, target, kept)
+    regression = choose_regression(X_current, target, kept, all_current)
     residual_density = norm.logpdf(regression.residuals, 0, np.sqrt(regression.variance))
     return HypothesisFit(kept, classes.log_density + residual_density, classes.tbic + regression.tbic)
 
@@ -96,17 +93,11 @@ def compare(first: Refit, second: Refit, y: Array, d: int, gamma: float, n_start
 
 # %% ../../nbs/course/06_grouping.ipynb #031d6f39
 def tbic_difference(
-    X: Array,
-    y: Array,
-    current: list[int],
-    proposed: int,
-    gamma: float,
-    model: str = "VVV",
-    all_regressors: bool = False,
+    X: Array, y: Array, current: list[int], proposed: int, gamma: float, model: str = "VVV", all_current: bool = False
 ) -> float:
     """TBIC(GR) − TBIC(NG) for the column `proposed`, given the columns `current`."""
     grouping = partial(grouping_to_kept, X[:, [*current, proposed]], y, model)
-    no_grouping = partial(no_grouping_to_kept, X[:, current], X[:, proposed], y, model, all_regressors=all_regressors)
+    no_grouping = partial(no_grouping_to_kept, X[:, current], X[:, proposed], y, model, all_current=all_current)
     try:
         return compare(grouping, no_grouping, y, len(current) + 1, gamma)
     except np.linalg.LinAlgError:

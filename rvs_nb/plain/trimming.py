@@ -9,6 +9,7 @@ __all__ = ['Refit', 'count_trimmed', 'Fit', 'fit_to_kept', 'keep_most_plausible'
 # %% ../../nbs/course/04_trimming.ipynb #2e79f62e
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -80,10 +81,8 @@ def run_from_starts(refit: Refit, y: Array, d: int, gamma: float, n_starts: int,
         starts += [random_start(y, d + 1, rng) for _ in range(n_starts)]
     runs = []
     for start in starts:
-        try:
+        with suppress(np.linalg.LinAlgError):  # a singular fit ends only this run
             runs.append(concentrate(refit, start, n_trimmed))
-        except np.linalg.LinAlgError:
-            continue
     if not runs:
         raise np.linalg.LinAlgError("Every start gave a singular fit. Use fewer variables, a lower gamma, or EEE.")
     return runs

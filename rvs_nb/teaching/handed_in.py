@@ -6,6 +6,7 @@
 __all__ = ['adopt_own_copies', 'adopt', 'unused_name', 'read', 'has_marks', 'answers_in', 'with_answers', 'statements_of']
 
 # %% ../../nbs/teaching/14_handed_in.ipynb #83fd8094
+import atexit
 import re
 import sys
 from pathlib import Path
@@ -31,7 +32,8 @@ def adopt(folder: Path, released: NotebookNode) -> None:
     answered = [file for file, notebook in notebooks.items() if answers_in(notebook, released)]
     if len(answered) != 1:
         found = "several notebooks with answers" if answered else "no notebook with an answer to this homework"
-        print(f"rvs-nb: NOT GRADED: {folder} has {found}. Put just the right one there.", file=sys.stderr)
+        message = f"rvs-nb: NOT GRADED: {folder} has {found}. Put just the right one there."
+        atexit.register(print, message, file=sys.stderr)  # after nbgrader's many lines, where it is seen
         return
     (file,) = answered
     gradable = with_answers(released, notebooks[file])

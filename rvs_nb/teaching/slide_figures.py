@@ -56,8 +56,8 @@ def chapter_figure(chapter: int, section: str, number: int = 1, height: float = 
 def chapter_values(chapter: int, section: str, *wanted: str) -> Any:
     """The values that these expressions have at the end of a section of a chapter; the value alone if it is one."""
     earlier, _ = code_up_to(chapter, section)
-    expression = f"({', '.join(wanted)})"
-    values = eval(expression, run(needed_for(expression, earlier)))
+    statement = f"_wanted = ({', '.join(wanted)})"
+    values = run([*needed_for(statement, earlier), statement])["_wanted"]
     plt.close("all")
     return values
 

@@ -30,7 +30,7 @@ def statements_in(code: str) -> list[str]:
 
 # %% ../../nbs/teaching/09_statements.ipynb #be01022e
 def names_assigned(code: str) -> set[str]:
-    """The global names that some code assigns, defines or imports, or whose entries it assigns."""
+    """The global names that some code assigns, defines or imports, or whose entries it changes."""
     table = symtable.symtable(code, "<cell>", "exec")
     names = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_assigned() or symbol.is_imported()}
     outside_functions = [node for node in ast.parse(code).body if not isinstance(node, ast.FunctionDef | ast.ClassDef)]
@@ -38,6 +38,8 @@ def names_assigned(code: str) -> set[str]:
         for node in ast.walk(statement):
             match node:
                 case ast.Subscript(ast.Name(name), ctx=ast.Store()):
+                    names.add(name)
+                case ast.Call(ast.Attribute(ast.Name(name), "append" | "extend" | "update")):
                     names.add(name)
     return names
 

@@ -167,7 +167,7 @@ def test_the_plain_code_gives_every_step_of_a_default_search(model):
     for step in fit.steps_.itertuples():
         if step.action in ("add", "remove"):
             others, name = [j for j in current if j != step.variable], step.model[0] * 3
-            plain = tbic_difference(X, y, others, step.variable, 0, name, all_regressors=True)
+            plain = tbic_difference(X, y, others, step.variable, 0, name, all_current=True)
             assert step.tbic_difference == pytest.approx(plain, abs=1e-4)
             assert (step.decision == "rejected") == ((plain > step.hurdle) == (step.action == "remove"))
         current = step.subset

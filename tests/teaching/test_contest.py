@@ -119,7 +119,7 @@ def test_the_scoreboard_scores_the_draw_in_the_players_hands(jars):
 
     doubted = by_hand.audit(contest.X_train, contest.y_train)["suspect_label"]
     found, of, _ = contest.mark(mislabelled=doubted).iloc[0]
-    assert board.loc["Trimmed TBIC", "wrong labels found"] == found > 0
+    assert board.loc["Trimmed TBIC", "wrong labels found"] == round(found / of, 3) > 0
 
     second = contest.scoreboard(DummyClassifier(), n_draws=1)
     assert second.index[-1] == "Your entry" and second.loc["EMST"].equals(board.loc["EMST"])

@@ -24,11 +24,11 @@ def course(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path / "class")
 
 
-def nbgrader(*arguments):
+def nbgrader(*arguments, status=0):
     folder = Path(sys.executable).parent
     environment = os.environ | {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run([folder / "nbgrader", *arguments], capture_output=True, text=True, env=environment)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == status, done.stderr
     return done.stderr
 
 
@@ -131,8 +131,8 @@ def test_an_own_copy_that_writes_to_stderr_gets_full_marks_and_another_page_is_n
     ):
         Path("submitted", student, name).mkdir(parents=True)
         nbformat.write(notebook, f"submitted/{student}/{name}/mine.ipynb")
-    said = nbgrader("autograde", name)
-    assert re.findall(r"NOT GRADED: .*submitted/(\w+)", said) == ["other_page"]
+    said = nbgrader("autograde", name, status=1)
+    assert re.findall(r"NOT GRADED: .*submitted/(\w+)", said.splitlines()[-1]) == ["other_page"]
     assert nbformat.read(f"submitted/same_name/{name}/{name}.ipynb.as_handed_in", 4) == noisy
     with Gradebook("sqlite:///gradebook.db", "rvs_nb") as book:
         for student in ("same_name", "other_name"):

@@ -115,15 +115,18 @@ def test_results_show_only_under_their_own_settings():
 def test_new_options_keep_the_groups_and_old_settings_get_their_warnings_back():
     explorer = starches_explorer("Coffee")
     settings = explorer.settings
-    upload(explorer, "bottles.csv", bottles(("橡木", "榆木")))
+    table = pd.read_csv(io.BytesIO(bottles(("橡木", "榆木"))))
+    table.iloc[::7, 9] = -9999
+    upload(explorer, "bottles.csv", table.to_csv(index=False).encode())
     settings.groups.value = 2
     settings.options.value = "label=label"
     assert settings.groups.value == 2
 
-    settings.groups.value, settings.gamma.value = NO_REPLICATES, 0.0
+    settings.preprocessing.value, settings.gamma.value = "none", 0.0
+    settings.automatic.value = False
     settings.button.click()
     warned = explorer.message.value
-    assert warned and "Glyph" not in warned and not is_hidden(explorer)
+    assert "used as they are" in warned and "Glyph" not in warned and not is_hidden(explorer)
     settings.gamma.value = 0.1
     assert not explorer.message.value
     settings.gamma.value = 0.0
