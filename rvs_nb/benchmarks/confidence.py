@@ -81,7 +81,8 @@ def known_truths(seed: int) -> Rows:
     frequencies = validated(experiment.X, experiment.y).frequencies
     row = {
         "arbitrary labels, with groups": validated(X, labels, groups).accuracy,
-        "arbitrary labels, without": validated(X, labels).accuracy,
+        "arbitrary labels, replicates found": validated(X, labels).accuracy,
+        "arbitrary labels, groups='none'": validated(X, labels, "none").accuracy,
         "lowest frequency of x1 to x3": frequencies[:3].min(),
         "highest of any other": frequencies[3:].max(),
     }
