@@ -137,12 +137,9 @@ def calibrated_limits(
     # A wavelength with almost no residual in training would otherwise flag the slightest change.
     cell_scales = np.maximum(cell_scales, column_quantile(cell_scales, 0.5) / 2)
     distances = all_distances(in_model, residuals / cell_scales)
-    is_faulty = jumps | (distances > 2 * np.sort(distances, axis=0)[-2]).any(axis=1)
-    for _ in range(2):
-        limits = limits_of(distances if is_faulty.mean() > 0.5 else distances[~is_faulty], gamma, floor, n_specimens)
-        excess = (distances / limits).max(axis=1)
-        is_faulty = excess > 1
-    return cell_scales, limits, excess
+    without_jumps = distances if jumps.mean() > 0.5 else distances[~jumps]
+    limits = limits_of(without_jumps, gamma, floor, n_specimens)
+    return cell_scales, limits, (distances / limits).max(axis=1)
 
 
 def limits_of(distances: FloatArray, gamma: float, floor: float, n_specimens: int) -> FloatArray:
