@@ -39,7 +39,7 @@ def names_assigned(code: str) -> set[str]:
             match node:
                 case ast.Subscript(ast.Name(name), ctx=ast.Store()):
                     names.add(name)
-                case ast.Call(ast.Attribute(ast.Name(name), "append" | "extend" | "update" | "fit")):
+                case ast.Expr(ast.Call(ast.Attribute(ast.Name(name), "append" | "extend" | "update"))):
                     names.add(name)
     return names
 

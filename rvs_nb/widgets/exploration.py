@@ -244,6 +244,8 @@ def verdict_in_words(verdict: pd.Series) -> str:
     outcome = f"Flagged: {verdict['reason']}." if verdict["reason"] else "Not flagged."
     if pd.isna(verdict["conforms"]):
         return f"{outcome} Conformity {verdict['conformity']:.3f}, but this model cannot confirm a label."
+    if verdict["outlier"]:
+        return f"{outcome} An outlier does not conform to its label, {verdict['label']}."
     conforms = "conforms" if verdict["conforms"] else "does not conform"
     return f"{outcome} Conformity {verdict['conformity']:.3f}, so it {conforms} to its label, {verdict['label']}."
 
