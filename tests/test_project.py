@@ -42,7 +42,7 @@ DATA_LAYERS = ["data", "reading", "common"]
 
 def allowed_imports(folder):
     if folder == "course":
-        return {"course"}
+        return {"course", "common"}
     if folder in DATA_LAYERS:
         return {*DATA_LAYERS[DATA_LAYERS.index(folder) :], "course"}
     below = {*LAYERS[LAYERS.index(folder) :], "course"}

@@ -18,7 +18,7 @@ from sklearn.model_selection import train_test_split
 from ..common.arrays import IntArray
 from ..common.files import check_replaceable, write_atomically
 from ..common.parallel import counted, progress_bar
-from ..common.user_warnings import listed
+from ..common.user_warnings import collected_warnings, listed
 from ..data.adulteration import mislabel
 from ..data.coffee import load_coffee
 from ..display.spectra import plot_spectra
@@ -54,7 +54,8 @@ def run_trial(X: pd.DataFrame, y: pd.Series, gamma: float | str, n_wrong: int, s
     """Spoil some training labels, and select with and without trimming."""
     X_train, X_test, y_train, y_test = train_test_split(X, y, test_size=1 / 3, stratify=y, random_state=seed)
     y_wrong, spoiled = mislabel(y_train, n_wrong, seed)
-    untrimmed = TBICSelector(gamma=0, progress=False).fit(X_train, y_wrong)
+    with collected_warnings():  # it may select nothing, which its accuracy shows
+        untrimmed = TBICSelector(gamma=0, progress=False).fit(X_train, y_wrong)
     robust = TBICSelector(gamma=gamma, progress=False).fit(X_train, y_wrong)
     accuracies = (untrimmed.score(X_test, y_test), robust.score(X_test, y_test))
     return Trial(X_train, y_train, spoiled, robust, accuracies)

@@ -79,7 +79,7 @@ def given_specimens(groups: Any, index: pd.Index) -> Specimens:
     names = np.asarray(groups)
     if names.shape not in ((len(index),), (len(index), 1)):
         raise ValueError(
-            f"groups must be 'none', or one group for each row: {len(index)} of them, not the shape {names.shape}."
+            f"groups must be 'none', or one group for each row. Its shape is {names.shape}, for {len(index)} rows."
         )
     missing = pd.isna(names.ravel())
     if missing.any():

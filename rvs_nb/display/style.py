@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from unicodedata import east_asian_width
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -67,8 +68,10 @@ def png(figure: Figure, dpi: int = 100) -> bytes:
     """The figure as a PNG file."""
     stream = io.BytesIO()
     installed = [name for name in EAST_ASIAN_FONTS if name in fontManager.get_font_names()]
-    for text in figure.findobj(Text) if installed else []:
-        text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *installed])))
+    texts = figure.findobj(Text)
+    if any(east_asian_width(character) == "W" for text in texts for character in text.get_text()):
+        for text in texts:
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *installed])))
     with without_glyph_warnings():
         figure.savefig(stream, format="png", dpi=dpi)
     return stream.getvalue()

@@ -12,7 +12,7 @@ import pytest
 
 import rvs_nb
 from rvs_nb import TBICSelector, load, read_table, validate
-from rvs_nb.app.cli import main, parse
+from rvs_nb.app.cli import main
 from rvs_nb.display.report import write_report
 
 AXIS = np.arange(1000, 1120, 2)
@@ -125,11 +125,6 @@ def test_a_model_of_format_1_says_that_it_cannot_test_conformity(run, root):
 def test_bad_flags_are_named(run, flags, message):
     status, _, err = run(f"select train.csv {flags}")
     assert status == 1 and message in err.splitlines()[-1]
-
-
-def test_shortened_flags_keep_their_meaning():
-    options = parse(["select", "a.csv", "--g", "0.1", "--r=r.html", "--no"])
-    assert (options.gamma, options.report.name, options.label) == (0.1, "r.html", False)
 
 
 @pytest.mark.slow

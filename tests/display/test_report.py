@@ -175,7 +175,7 @@ def test_a_limit_that_was_warned_of_is_not_said_again():
     ("model", "title"),
     [
         (TBICSelector(max_features=1), "Mean\nspectrum"),
-        (make_pipeline(SavitzkyGolay(7, 2, 1), TBICSelector(max_features=1)), "Mean after\npreprocessing"),
+        (make_pipeline(SavitzkyGolay(7, 2, 1), TBICSelector(max_features=1)), "Mean,\nprocessed"),
     ],
 )
 def test_only_a_spectrum_is_called_one(timber, monkeypatch, model, title):

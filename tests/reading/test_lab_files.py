@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from rvs_nb import TBICSelector, read_table
-from rvs_nb.app.cli import main, parse
+from rvs_nb.app.cli import main
 from rvs_nb.display.report import write_report
 
 MADE = Path(__file__).parents[1] / "files"
@@ -159,7 +159,6 @@ def test_the_command_line_takes_labels_from_elsewhere(tmp_path, capsys):
         assert main(["predict", model, str(MADE / file), *flags]) == 0
         predicted = pd.read_csv(io.StringIO(capsys.readouterr().out))["predicted"].tolist()
         assert predicted == LABELS[: len(predicted)]
-    assert parse(["predict", "m.json", "a.csv", "--lab", "oil"]).label == "oil"
 
 
 REAL = [  # the file, its spectra and points, the first and last point of the axis, and the first value

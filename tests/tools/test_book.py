@@ -25,6 +25,12 @@ ONLY_FOR_THE_COURSE = (
     "rvs_nb.display.spectra:label_axis",
     "rvs_nb.display.style:",
     "rvs_nb.plain.",
+    "rvs_nb.data.adulteration:spoil_cells",
+    *(f"rvs_nb.data.challenge:{name}" for name in ("BANDS", "CLASS_FACTORS", "LabelledSpectra", "starches_with_")),
+    "rvs_nb.data.quadram:available_spectra",
+    "rvs_nb.display.discovery:plot_p_values",
+    *(f"rvs_nb.teaching.{name}" for name in ("contest:draw_challenge", "emst_widget:", "models_widget:")),
+    "rvs_nb.widgets.",
 )
 
 
