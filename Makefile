@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 # Modules are compiled when they are first imported, which is quicker than compiling all of them on installing.
 unexport PYTHONDONTWRITEBYTECODE
-NOTEBOOKS ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb)
+NOTEBOOKS ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb nbs/*/*/*.ipynb)
 
 .PHONY: demo lab book benchmark studies test test-notebooks test-slow lint export outputs
 
@@ -57,22 +57,23 @@ $(shell test -e $(BIN)/python && ! $(BIN)/python $(IS_RECENT) && rm -rf .venv)
 	@$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 	@touch $@
 
+TESTED := --constraint constraints.txt
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
 
 define install
 	@echo "Installing into .venv. The first time, this takes a minute or two."
-	$(PIP_INSTALL) "$(1)"
+	$(PIP_INSTALL) "$(1)" $(2)
 	@touch $@ .venv/installed
 endef
 
 .venv/installed: settings.ini | .venv/created
 	$(call install,.)
 
-.venv/installed-book: settings.ini | .venv/created
-	$(call install,.[book])
+.venv/installed-book: settings.ini constraints.txt | .venv/created
+	$(call install,.[book],$(TESTED))
 
 # uv installs several times faster than pip, but does not read pip's settings, such as a private index.
-.venv/installed-dev: settings.ini | .venv/created
-	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[dev]" || $(PIP_INSTALL) ".[dev]"
+.venv/installed-dev: settings.ini constraints.txt | .venv/created
+	$(BIN)/python -m pip install --quiet uv $(TESTED)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[dev]" $(TESTED) || $(PIP_INSTALL) ".[dev]" $(TESTED)
 	@touch $@ .venv/installed

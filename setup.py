@@ -42,7 +42,7 @@ setup(
     install_requires=settings["requirements"].split(),
     extras_require=extras(),
     entry_points={"console_scripts": settings["console_scripts"].split()},
-    packages=find_packages(include=["rvs_nb", "rvs_nb.*"], exclude=["rvs_nb.benchmarks"]),
+    packages=find_packages(include=["rvs_nb", "rvs_nb.*"]),
     # Every other file beside the modules is shipped too, such as the report's template.
     package_data={"": ["*"]},
     exclude_package_data={"": ["*.py", "*.pyc"]},

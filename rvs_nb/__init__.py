@@ -10,9 +10,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .app.saved import load, save
+    from .saving.model_file import load, save
     from .checking.validation import validate
-    from .common.cell_cleaner import CellCleaner
+    from .method.cell_cleaner import CellCleaner
     from .data.tables import read_table
     from .method.bagged import BaggedREDDA
     from .method.discovery import discover
@@ -31,17 +31,17 @@ __all__ = ["REDDA", "BaggedREDDA", "CellCleaner", "MLSubsetSelector", "TBICSelec
 _DEFINED_IN = {
     "REDDA": "method.redda",
     "BaggedREDDA": "method.bagged",
-    "CellCleaner": "common.cell_cleaner",
+    "CellCleaner": "method.cell_cleaner",
     "MLSubsetSelector": "method.ml_subset",
     "TBICSelector": "method.stepwise",
     "discover": "method.discovery",
     "find_wrong_labels": "method.wrong_labels",
     "hamming": "method.distances",
     "levenshtein": "method.distances",
-    "load": "app.saved",
+    "load": "saving.model_file",
     "monitor_gamma": "method.monitoring",
     "read_table": "data.tables",
-    "save": "app.saved",
+    "save": "saving.model_file",
     "sweep_sizes": "method.subset_size",
     "validate": "checking.validation",
 }

@@ -4,9 +4,11 @@ import re
 import sys
 
 import nbformat
+from test_project import exported_modules, imports_of
 
 from rvs_nb import TBICSelector
 from rvs_nb.data.coffee import load_coffee
+from tools.benchmarks.rules import SWITCHES
 
 
 def named_on_the_map(root):
@@ -27,6 +29,29 @@ def calls_of_a_default_fit():
     finally:
         sys.setprofile(None)
     return [(module, name) for module, name in calls if module.startswith("rvs_nb.")]
+
+
+def test_the_arrows_allow_every_import(root):
+    drawn = {}
+    exec(
+        next(
+            cell.source for cell in nbformat.read(root / "nbs/code_map.ipynb", 4).cells if "FOLDERS = " in cell.source
+        ),
+        drawn,
+    )
+    arrows = {label.split()[0]: targets for label, (*_, targets) in drawn["FOLDERS"].items()}
+
+    def reached_from(package):
+        return {package}.union(*map(reached_from, arrows[package]))
+
+    for module in exported_modules(root):
+        imported = {name.split(".")[1] for name in imports_of(root, module) if name.startswith("rvs_nb.")}
+        assert imported <= reached_from(module.split(".")[1]), module
+
+
+def test_the_map_gives_a_reason_for_as_many_rules_as_are_measured(root):
+    text = "\n".join(cell.source for cell in nbformat.read(root / "nbs" / "code_map.ipynb", 4).cells)
+    assert len(re.findall(r"(?m)^\| \d(?:, \d)? \|", text)) == len(SWITCHES.keys() - {"default", "another seed"})
 
 
 def test_each_function_is_on_the_page_that_the_map_gives(root):

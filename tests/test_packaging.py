@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import zipfile
+from configparser import ConfigParser
 from contextlib import suppress
 from http.client import HTTPConnection
 from pathlib import Path
@@ -51,7 +52,7 @@ def check_that_it_holds_only_the_product(wheel, root):
             if path.is_file() and not is_hidden and name.parts[0] not in ("benchmarks", "_modidx.py"):
                 expected.add(f"{place}/{name.as_posix()}")
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
-    assert "rvs_nb/display/report.html" in expected
+    assert "rvs_nb/display/report/report.html" in expected
 
 
 def test_a_wheel_from_a_used_checkout_holds_only_the_product(root, tmp_path):
@@ -145,6 +146,43 @@ def test_a_clean_install_reads_each_format_and_runs_the_demo_and_the_course(
         notebooks += names
     path = f"{scripts}{os.pathsep}{CLEAN['PATH']}"
     run(scripts / "jupyter-execute", *notebooks, "--inplace", cwd=copy, PATH=path)
+    shutil.rmtree(scripts.parent)
+
+
+@pytest.mark.slow
+def test_the_oldest_versions_that_the_requirements_allow_will_do(root, tmp_path):
+    source, scripts = copy_of_the_source(root, tmp_path / "source"), tmp_path / "env" / "bin"
+    settings = ConfigParser()
+    settings.read(root / "settings.ini", encoding="utf-8")
+    run(sys.executable, "-m", "venv", "--without-pip", scripts.parent, cwd=tmp_path)
+    oldest = ["--resolution", "lowest-direct", "--python", scripts / "python"]
+    run(
+        sys.executable,
+        "-m",
+        "uv",
+        "pip",
+        "install",
+        *oldest,
+        *settings["DEFAULT"]["requirements"].split(),
+        source,
+        cwd=tmp_path,
+    )
+    assert run(scripts / "python", "-c", "import sklearn; print(sklearn.__version__)", cwd=tmp_path).strip() == "1.6.0"
+
+    files = file_of_each_format(root, tmp_path / "files")
+    run(scripts / "python", "-I", root / "tests" / "plain_install.py", *files, cwd=tmp_path)
+    table = root / "tests" / "files" / "clean.csv"
+    for command in (
+        ["demo"],
+        ["select", table, "--preprocess", "clean,snv", "--save", "model.json", "--report", "report.html"],
+        ["predict", "model.json", table, "--output", "predicted.xlsx"],
+        ["labels", table],
+        ["slides"],
+        ["lab", "copy", "--copy-only"],
+    ):
+        run(scripts / "rvs-nb", *command, cwd=tmp_path)
+    path = f"{scripts}{os.pathsep}{CLEAN['PATH']}"
+    run(scripts / "jupyter-execute", "index.ipynb", *SOME_PAGES, cwd=tmp_path / "copy", PATH=path)
     shutil.rmtree(scripts.parent)
 
 

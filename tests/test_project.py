@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -32,31 +33,29 @@ def test_import_is_light():
     assert not {"openpyxl", "xlrd", "brukeropus", "spc_io", "spectrochempy_omnic", "renishawWiRE"} & loaded
 
 
-# A folder may import from those after it.
+# A package may import from those after it.
 LAYERS = [
-    *("benchmarks", "app", "teaching", "studies", "widgets", "display"),
-    *("saving", "checking", "method", "auditing", "ensemble", "engine", "common"),
+    *("app", "teaching", "studies", "widgets", "display", "data", "reading"),
+    *("saving", "checking", "method", "auditing", "ensemble", "engine", "beyond", "common"),
 ]
-DATA_LAYERS = ["data", "reading", "common"]
 
 
-def allowed_imports(folder):
-    if folder == "course":
-        return {"course", "common"}
-    if folder in DATA_LAYERS:
-        return {*DATA_LAYERS[DATA_LAYERS.index(folder) :], "course"}
-    below = {*LAYERS[LAYERS.index(folder) :], "course"}
-    return below | {"data", "reading"} if "display" in below else below
+def allowed_imports(package):
+    if package == "plain":
+        return {"plain"}
+    if package == "reading":
+        return {"reading", "common"}
+    below = set(LAYERS[LAYERS.index(package) :])
+    return below | {"plain"} if "display" in below else below
 
 
-def folder_of_each_module(root):
-    """The folder of the notebook that exports each module. A released module keeps its name when its page moves."""
-    folders = {}
-    for path in (root / "rvs_nb").glob("*/[a-z]*.py"):
-        folders[f"rvs_nb.{path.parent.name}.{path.stem}"] = re.search(r"File to edit: \S*nbs/(\w+)/", path.read_text())[
-            1
-        ]
-    return folders
+def exported_modules(root):
+    """The full name of each exported module, and the folder of its notebook."""
+    found = {}
+    for path in (root / "rvs_nb").glob("*/**/[a-z]*.py"):
+        name = ".".join(path.relative_to(root).with_suffix("").parts)
+        found[name] = re.search(r"File to edit: \S*nbs/(\S+)/", path.read_text())[1]
+    return found
 
 
 def imports_of(root, module):
@@ -70,12 +69,23 @@ def imports_of(root, module):
             yield from (origin, *(f"{origin}.{alias.name}" for alias in node.names))
 
 
+def test_a_page_exports_to_the_package_of_its_folder(root):
+    for module, folder in exported_modules(root).items():
+        package = module.split(".")[1:-1]
+        assert package in [["plain"], ["beyond"]] if folder == "course" else package == folder.split("/"), module
+
+
 def test_imports_run_one_way(root):
-    folders = folder_of_each_module(root)
-    for module, folder in folders.items():
-        imported = set(imports_of(root, module))
-        assert {folders[name] for name in imported & folders.keys()} <= allowed_imports(folder), module
-        assert not {name.split(".")[0] for name in imported} & {"nbdev", "fastcore"}, module
-        if folder in LAYERS[LAYERS.index("saving") :]:
-            assert not any(name.startswith("rvs_nb.plain") for name in imported), module
-            assert not any(name.startswith("matplotlib") for name in imported), module
+    for module in exported_modules(root):
+        package = module.split(".")[1]
+        imported = {tuple(name.split(".")[:2]) for name in imports_of(root, module)}
+        ours = {name[1] for name in imported if name[0] == "rvs_nb" and len(name) > 1}
+        assert ours <= allowed_imports(package), module
+        libraries = {name[0] for name in imported}
+        assert not libraries & {"nbdev", "fastcore"}, module
+        assert "matplotlib" not in libraries or "display" in allowed_imports(package), module
+
+
+def test_no_modules_import_each_other_in_a_circle(root):
+    modules = exported_modules(root)
+    TopologicalSorter({module: set(imports_of(root, module)) & modules.keys() for module in modules}).prepare()

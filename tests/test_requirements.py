@@ -18,8 +18,8 @@ NEEDED_WITHOUT_AN_IMPORT = {
     "requirements": {"jupyter-server-mathjax"},
     # Sphinx is run as a program, and loads its extensions.
     "extra_book": {"sphinx", "myst-nb", "sphinx-book-theme", "sphinx-copybutton"},
-    # Programs, a plugin of pytest, the engine with which pandas writes .ods files, and a bound that nbdev needs.
-    "extra_dev": {"nbdev", "ruff", "mypy", "build", "uv", "pytest-xdist", "odfpy", "fastcore"},
+    # Programs, a plugin of pytest, and the engine with which pandas writes .ods files.
+    "extra_dev": {"nbdev", "ruff", "mypy", "build", "uv", "pytest-xdist", "odfpy"},
 }
 
 
@@ -79,6 +79,6 @@ def test_the_dev_extra_is_what_the_tools_the_benchmarks_and_the_tests_need_beyon
     assert declared("extra_dev") == (imported - elsewhere) | NEEDED_WITHOUT_AN_IMPORT["extra_dev"]
 
 
-def test_nothing_that_is_shipped_imports_the_tools_or_the_benchmarks():
+def test_nothing_that_is_shipped_imports_the_tools():
     """The modules' relative imports are absolute ones in the notebooks that they are exported from."""
-    assert [name for name in imported_modules(SHIPPED) if re.match(r"(tools|rvs_nb\.benchmarks)\b", name)] == []
+    assert [name for name in imported_modules(SHIPPED) if re.match(r"tools\b", name)] == []

@@ -135,8 +135,9 @@ def reading_order(source: Path) -> list[str]:
 
 
 def pages_in(source: Path, part: str) -> list[str]:
-    """The names of the notebooks of one folder, in the order of their numbers."""
-    return sorted(f"{part}/{path.stem}" for path in (source / part).glob("*.ipynb"))
+    """The names of the notebooks of one folder, in the order of their numbers, and then those of its subfolders."""
+    paths = [*(source / part).glob("*.ipynb"), *(source / part).glob("[!.]*/*.ipynb")]
+    return sorted(path.relative_to(source).with_suffix("").as_posix() for path in paths)
 
 
 def pages_about_the_library(source: Path) -> list[str]:

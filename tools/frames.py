@@ -19,8 +19,8 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_output
 from PIL import Image
 
+from rvs_nb.display.panel import Panel, View
 from rvs_nb.teaching.statements import needed_for, statements_in
-from rvs_nb.widgets.panel import Panel, View
 from tools.outputs import STILL_PICTURE, with_palette
 from tools.pages import outputs_in
 

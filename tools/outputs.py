@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from PIL import Image
 
-from rvs_nb.widgets.panel import STAND_IN
+from rvs_nb.display.panel import STAND_IN
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 STILL_PICTURE = "<Figure of a widget>"  # the text that is stored with the picture of a widget

@@ -14,19 +14,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from rvs_nb.benchmarks.speed import SPEED, data_set_ratios, time_ratios
 from rvs_nb.common.files import write_atomically
 from rvs_nb.common.parallel import in_parallel
 from rvs_nb.studies.running import Rows, Study
+from tools.benchmarks.speed import SPEED, data_set_ratios, time_ratios
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ("studies", "benchmarks")
+PACKAGES = {"studies": "rvs_nb.studies", "benchmarks": "tools.benchmarks"}  # by the folder of their pages
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the studies that the command line names, or else all those of one folder."""
     parser = argparse.ArgumentParser(prog="python -m tools.studies", description="Recompute the stored results.")
-    parser.add_argument("folder", choices=FOLDERS, help="whose studies to run if none is named")
+    parser.add_argument("folder", choices=PACKAGES, help="whose studies to run if none is named")
     parser.add_argument("names", nargs="*", default=[], metavar="STUDY", help="a study of either folder")
     options = parser.parse_args(arguments)
 
@@ -44,13 +44,12 @@ def all_studies() -> dict[str, Study]:
 
 
 def studies_in(folder: str) -> dict[str, Study]:
-    """The studies that the pages of one folder export. The timings go first, while the process is fresh."""
-    package = import_module(f"rvs_nb.{folder}")
+    """The studies that the pages of one folder show. The timings go first, while the process is fresh."""
+    package = import_module(PACKAGES[folder])
     found = []
     for entry in pkgutil.iter_modules(package.__path__):
         module = import_module(f"{package.__name__}.{entry.name}")
-        exported = [getattr(module, name) for name in module.__all__]
-        found += [item for item in exported if isinstance(item, Study)]
+        found += [item for item in vars(module).values() if isinstance(item, Study)]
     found.sort(key=lambda study: study is not SPEED)
     return {study.name: study for study in found}
 
@@ -78,7 +77,7 @@ def recompute(study: Study) -> None:
 def run_study(study: Study, file: Path, journals: Path, progress: bool = True) -> pd.DataFrame:
     """Run the tasks that are not yet in the journal, and write all the rows to `file`."""
     journals.mkdir(exist_ok=True)
-    journal = journals / f"{study.name}-{code_digest(ROOT / 'rvs_nb')}.jsonl"
+    journal = journals / f"{study.name}-{code_digest(ROOT / 'rvs_nb', ROOT / 'tools' / 'benchmarks')}.jsonl"
     done = resume_journal(journal)
     to_do = [task for task in study.tasks if str(task) not in done]
     results = in_parallel(study.rows, to_do, study.n_jobs, progress, study.name)
@@ -94,14 +93,15 @@ def run_study(study: Study, file: Path, journals: Path, progress: bool = True) -
     return table
 
 
-def code_digest(package: Path) -> str:
+def code_digest(*packages: Path) -> str:
     """A digest of every module, so that results of different code are never mixed.
 
     No folder is left out, since the timings depend even on the report and the command line.
     """
     digest = hashlib.sha256()
-    for file in sorted(package.rglob("*.py")):
-        digest.update(file.read_bytes())
+    for package in packages:
+        for file in sorted(package.rglob("*.py")):
+            digest.update(file.read_bytes())
     return digest.hexdigest()[:12]
 
 

@@ -20,11 +20,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .cli import one_line
-from .saved import save
 from ..checking.validation import Validation, validate, validate_if_possible
 from ..common.arrays import IntArray
 from ..common.files import READING_OPTIONS, check_replaceable, check_writable, sha256_of, write_atomically
+from ..common.options import option
 from ..common.specimens import Specimens
 from ..common.user_warnings import collected_warnings, counted_noun, listed, warn
 from ..data.design import warn_of_design
@@ -36,29 +35,30 @@ from rvs_nb.display.findings import (
     by_size_in_words,
     chosen_names,
     covariance_model,
-    named_as_in_file,
     path_as_text,
     samples_in_words,
     samples_to_check,
     variables_in_words,
 )
+from ..display.identity import named_as_in_file
+from ..method.arguments import check_count
 from ..method.bagged import BaggedREDDA
-from ..method.input import check_count
 from ..method.ml_subset import MLSubsetSelector
 from ..method.monitoring import monitor_gamma
 from rvs_nb.method.pipelines import (
     SpectralPipeline,
     as_spectral,
-    cleaned_cells,
     cleaner_of,
     fit_steps,
     named_steps,
+    preprocess_new,
     specimens_for,
 )
 from ..method.stepwise import TBICSelector
 from ..reading.labels import MissingColumn, labels_from_names
 from ..reading.parts import Field
 from ..reading.words import key
+from ..saving.model_file import save
 
 # %% ../../nbs/app/02_commands.ipynb #2380eb87
 def select(options: Namespace) -> str:
@@ -74,17 +74,15 @@ def select(options: Namespace) -> str:
 
     model.fit(data.X, data.y, groups)
     selector.record_.update(_source(options), quantity=data.quantity)
-    if groups.assumption():
-        selector.record_["grouping_assumed"] = one_line(groups.assumption())
     validation = _validation(options, model, data, groups)
 
     if options.save:
         save(model, options.save)
-    flagged = samples_to_check(selector, as_spectral(model).preprocessed(data.X), data.y, validation, data.meta)
+    X, changes = preprocess_new(as_spectral(model), data.X)
+    flagged = samples_to_check(selector, X, data.y, validation, data.meta)
     if options.report:
         _write_report(options, model, data, validation)
     names = data.X.index
-    changes = cleaned_cells(as_spectral(model), data.X) if cleaner_of(model) else None
     if options.json:
         result = _selection_as_data(options, selector, validation, flagged, names, np.asarray(data.positions))
         return json.dumps(result | _changes_as_data(changes, names), indent=2)
@@ -158,7 +156,7 @@ def read_training_file(options: Namespace) -> TrainingFile:
     steps = preprocessing_steps(with_cleaner_if_damaged(names, data), data.X.shape[1], data.quantity)
     groups = specimens_for(steps, data.X, data.y, "none" if options.groups == "none" else given)
     if groups.assumption():
-        print(one_line(groups.assumption()), file=sys.stderr)
+        print(groups.assumption(), file=sys.stderr)
     warn_of_design(data.y, data.meta, None if options.groups == "none" else groups.numbers)
     return TrainingFile(data, groups, steps)
 
@@ -179,7 +177,7 @@ def read_input(options: Namespace, **settings: Any) -> Table:
     """The file, read as the flags say."""
     flags = {name: getattr(options, name) for name in READING_OPTIONS}
     data = read_table(options.file, verbose=False, **(flags | settings))
-    print(one_line(data.description), file=sys.stderr)
+    print(data.description, file=sys.stderr)
     return named_as_in_file(data)
 
 # %% ../../nbs/app/02_commands.ipynb #20620516
@@ -194,7 +192,7 @@ def read_with_groups(options: Namespace, **settings: Any) -> tuple[Table, pd.Ser
         if key(error.column) != key(options.groups):
             raise
         if options.groups not in ("prefix", "suffix") and "(" not in options.groups:
-            remedy = "Name a column, or a part of each name, as in groups=prefix."
+            remedy = f"Name a column, or a part of each name, as in {option('groups', 'prefix')}."
             raise MissingColumn("groups", options.groups, error.known, remedy) from None
         data = read_input(options, **settings)
         return data, _groups_from_names(data, options.groups)
@@ -207,8 +205,8 @@ def _groups_from_names(data: Table, rule: str) -> pd.Series:
     """What the rule finds in each sample's name, or NaN."""
     names = data.X.index
     problem = ValueError(
-        f"groups={rule!r} is no column of the file, and finds nothing in the names of the samples "
-        f"({listed(names, 3)}). Correct it, or say with id= which column has the names."
+        f"{option('groups', repr(rule))} is no column of the file, and finds nothing in the names of the samples "
+        f"({listed(names, 3)}). Correct it, or say with {option('identifier')} which column has the names."
     )
     if pd.api.types.is_integer_dtype(names):
         raise problem
@@ -230,6 +228,8 @@ def _groups(data: Table, column: str) -> pd.Series:
 
 # %% ../../nbs/app/02_commands.ipynb #d70e6789
 def _selector(options: Namespace, **settings: Any) -> Any:
+    if options.n_features is not None:
+        check_count("--n-features", options.n_features)
     settings |= {"n_jobs": options.n_jobs, "random_state": options.seed}
     if options.ridge and options.method != "tbic":
         raise ValueError(f"--method {options.method} takes no --ridge. Leave it out.")

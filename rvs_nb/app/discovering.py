@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['SOURCE', 'discover_in_file', 'read_with_flags_it_has', 'without_repeated_warnings', 'read_batch', 'preprocessed',
-           'sample_table', 'in_words', 'for_people', 'as_json', 'write_report', 'check_new_label', 'write_enlarged',
-           'descriptions_of']
+           'check_complete', 'sample_table', 'in_words', 'for_people', 'as_json', 'write_report', 'check_new_label',
+           'write_enlarged', 'descriptions_of']
 
 # %% ../../nbs/app/07_discovering.ipynb #f85ef7e3
 import io
@@ -14,7 +14,6 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Collection
 from contextlib import redirect_stderr
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -22,7 +21,6 @@ import numpy as np
 import pandas as pd
 
 import rvs_nb
-from .cli import one_line
 from rvs_nb.app.commands import (
     as_records,
     check_outputs,
@@ -37,10 +35,12 @@ from ..common.user_warnings import collected_warnings, counted_noun, listed, war
 from ..data.design import specimens_named
 from ..data.preprocessing import asks_to_clean
 from ..data.tables import Table
-from ..display.findings import with_identity, with_telling_heading
+from ..display.identity import with_identity, with_telling_heading
+from ..method.arguments import check_count
 from ..method.discovery import Discovery, discover
-from ..method.input import match_table
+from ..method.matching import match_table
 from ..method.pipelines import SpectralTransformer, cleaner_of, named_steps
+from ..reading.cells import how_to_fill
 from ..reading.labels import MissingColumn
 from ..reading.words import key
 
@@ -50,6 +50,8 @@ def discover_in_file(options: Namespace) -> str:
     outputs = {"table of a discovery": options.output, "report": options.report, "enlarged table": options.enlarged}
     check_outputs([*inputs_of(options), options.batch], outputs)
     check_report_name(options.report)
+    if options.n_features is not None:
+        check_count("--n-features", options.n_features)
     form = form_of_output(options.output, as_json=False)
     if options.enlarged and options.enlarged.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
         raise ValueError("--enlarged writes a table to train on. End its name in .csv, .tsv or .xlsx.")
@@ -59,10 +61,10 @@ def discover_in_file(options: Namespace) -> str:
     batch, new_groups = read_batch(options, groups, needed=lacking)
 
     X, X_new = preprocessed(steps, training, batch)
+    check_complete(X_new[X_new.columns.intersection(X.columns)])
     found = discover(
         X, training.y, X_new, groups, new_groups, options.fdr, options.gamma, options.n_features, options.seed
     )
-    found = replace(found, assumptions=tuple(map(one_line, found.assumptions)))
     table = sample_table(found, batch)
 
     written = []
@@ -134,6 +136,14 @@ def preprocessed(steps: list[Any], training: Table, batch: Table) -> tuple[pd.Da
         steps[0].fit(pd.DataFrame(both, columns=X.columns), [*np.asarray(training.y), *[None] * len(X_new)])
     return transformer.preprocessed(X), transformer.preprocessed(X_new).dropna(axis=1, how="all")
 
+
+def check_complete(X_new: pd.DataFrame) -> None:
+    """Raise a ValueError if a cell of the batch is empty."""
+    if X_new.isna().any(axis=None):
+        row, column = np.argwhere(X_new.isna())[0]
+        place = f"sample {X_new.index[row]}, column {X_new.columns[column]}"
+        raise ValueError(f"The batch has no value at {place}. Fill it in, or drop that sample. {how_to_fill()}")
+
 # %% ../../nbs/app/07_discovering.ipynb #d7ab957c
 def sample_table(found: Discovery, batch: Table) -> pd.DataFrame:
     """A row for each new sample."""
@@ -168,7 +178,7 @@ def write_report(
     options: Namespace, found: Discovery, table: pd.DataFrame, training: Table, batch: Table, is_cleaned: bool
 ) -> None:
     """The report, with what it rests on."""
-    from rvs_nb.display.discovery import write_discovery_report
+    from rvs_nb.display.report.discovery import write_discovery_report
 
     mended = ", after a cleaner" if is_cleaned and not asks_to_clean(",".join(options.preprocess or [])) else ""
     basis = {

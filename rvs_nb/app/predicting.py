@@ -19,9 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .cli import one_line
 from .commands import as_records, check_outputs, inputs_of, read_with_groups
-from .saved import load
 from rvs_nb.app.verdicts import (
     CANNOT_TELL,
     DIFFERENT_LABELS,
@@ -39,17 +37,20 @@ from rvs_nb.app.verdicts import (
 from ..auditing.conformity import UNDECLARED
 from ..checking.scores import balancing_weights, share_and_interval, with_interval
 from ..common.arrays import IntArray
-from ..common.cell_cleaner import LONG_GAP
 from ..common.files import sha256_of, write_atomically
-from ..common.user_warnings import counted_noun, listed, warn
+from ..common.user_warnings import counted_noun, listed, one_line, warn
 from ..data.tables import Table
 from ..display.damage import cleaning_in_words, selected_positions
-from ..display.findings import with_identity
+from ..display.identity import with_identity
 from ..display.spreadsheets import as_csv, as_workbook
-from ..method.base import Audited, class_probabilities
-from ..method.input import check_alpha, declared_classes
-from ..method.pipelines import as_spectral, cleaned_cells, cleaner_of, steps_of
+from ..method.arguments import check_alpha
+from ..method.audited import Audited
+from ..method.base import class_probabilities
+from ..method.cell_cleaner import LONG_GAP
+from ..method.matching import declared_classes
+from ..method.pipelines import as_spectral, preprocess_new, steps_of
 from ..reading.quantities import LOGARITHMIC
+from ..saving.model_file import load
 
 # %% ../../nbs/app/03_predicting.ipynb #0542a943
 def predict(options: Namespace) -> str:
@@ -62,8 +63,7 @@ def predict(options: Namespace) -> str:
     asked = [*(options.variables or []), *map(str, model.columns_)]  # the model may use what would be set aside
     data, groups = read_with_groups(options, allow_empty=True, allow_bad_files=True, variables=asked)
     _check_quantity(model, data.quantity)
-    X = _preprocessed(model, data)
-    changes = cleaned_cells(model, data.X.iloc[X.index].set_axis(X.index)) if cleaner_of(model) else None
+    X, changes = _preprocessed(model, data)
     guessed = [] if changes is None else rows_with_guessed_peak(changes, selected_positions(model))
     weigh = partial(_evidence_on_all, fitted, X, data, options.alpha, guessed)
 
@@ -107,13 +107,14 @@ def _check_quantity(model: Any, quantity: str | None) -> None:
     warn(f"{problem} The predictions hold only if its training spectra were so too. {remedy}")
 
 # %% ../../nbs/app/03_predicting.ipynb #7c1fbbb3
-def _preprocessed(model: Any, data: Table) -> pd.DataFrame:
-    """The rows that could be read, indexed by their positions."""
+def _preprocessed(model: Any, data: Table) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The rows that could be read, and any cleaner's changes. Both know a sample by its position."""
     model_has_no_names = model.columns_.equals(pd.RangeIndex(len(model.columns_)))
     if model_has_no_names and data.axis is not None:
         warn("The model's variables have no names, so the columns were taken by position.")
     readable = np.setdiff1d(np.arange(len(data.X)), list(data.unread or {})).astype(int)
-    return model.preprocessed(data.X.iloc[readable]).set_axis(readable)
+    X, changes = preprocess_new(model, data.X.iloc[readable])
+    return X.set_axis(readable), None if changes is None else changes.assign(sample=readable[changes["row"]])
 
 
 def _evidence_on_all(

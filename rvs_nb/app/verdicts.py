@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 from ..auditing.conformity import UNDECLARED
-from ..method.base import Audited
-from ..method.input import declared_classes
+from ..method.audited import Audited
+from ..method.matching import declared_classes
 
 # %% ../../nbs/app/06_verdicts.ipynb #28724aa3
 WORKING_COLUMNS = ["conformity_with_any", "fault", "is_undecided"]
@@ -179,6 +179,8 @@ def label_findings(rows: pd.DataFrame, predicted: pd.Series, classes: pd.Index) 
     """Whether a label of each specimen is suspect, and what there is to say of its labels."""
     given = rows[["number", "label"]].dropna().drop_duplicates()
     codes = declared_classes(given["label"], given.index, classes)[1] if len(given) else np.empty(0, np.intp)
+    has_several = given.groupby("number")["label"].transform("size") > 1
+    doubted = {*rows["number"][rows["suspect_label"].astype(bool)], *given["number"][has_several]}
     is_suspect, best = [False] * len(predicted), predicted.tolist()
     labels: list[list[str]] = [[] for _ in best]
     findings: list[list[str]] = [[] for _ in best]
@@ -186,7 +188,7 @@ def label_findings(rows: pd.DataFrame, predicted: pd.Series, classes: pd.Index) 
         labels[number].append(label)
         if code == UNDECLARED:
             findings[number].append(f"the label {label} is not a class of the model, and cannot be checked")
-        elif best[number] not in (None, classes[code]):
+        elif number in doubted and best[number] not in (None, classes[code]):
             findings[number].append(f"labelled {label} but predicted {best[number]}")
             is_suspect[number] = True
     different = [f"{DIFFERENT_LABELS} ({', '.join(own)})" if len(own) > 1 else "" for own in labels]

@@ -15,7 +15,7 @@ import pandas as pd
 
 from .commands import as_records, check_outputs, inputs_of, preprocessed_training, read_training_file
 from .predicting import form_of_output, write_table
-from ..display.findings import with_identity
+from ..display.identity import with_identity
 from ..ensemble.cross_check import DOUBTFUL
 from ..method.wrong_labels import WrongLabels, find_wrong_labels
 

@@ -129,7 +129,7 @@ class Detector(NamedTuple):
     spreads: Array  # of the residuals
     limits: Array  # one row for residuals that are too low, and one for those that are too high
 
-
+# %% ../../nbs/course/13_bad_cells.ipynb #785dcb2d
 def fit_detector(X: Array, y: Array | None = None) -> Detector:
     """Learn how the variables predict each other, and how far they may be from that."""
     centres = quantile(X, 0.5)

@@ -15,7 +15,7 @@ from ..ensemble.cross_check import without_wild_values
 from ..ensemble.ridge import fit_ridge
 from ..ensemble.whole_spectrum import principal_components_of
 from ..method.base import units_to_hold_out
-from ..method.input import Training
+from ..method.training import Training
 
 # %% ../../nbs/checking/04_baseline.ipynb #96b145ad
 def whole_spectrum_predictions(training: Training, distrusted: BoolArray, X_new: FloatArray) -> IntArray:

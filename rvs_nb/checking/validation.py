@@ -22,24 +22,17 @@ from .other_models import fit_other_model
 from .scores import balancing_weights, class_table, confusion_table, share_and_interval, with_interval
 from .stability import STABLE, band_table, stretches
 from ..common.arrays import BoolArray, FloatArray, IntArray
-from ..common.cell_cleaner import CellCleaner
 from ..common.parallel import check_n_jobs, in_parallel
 from ..common.specimens import Specimens, find_specimens, without_empty_cells
 from ..common.user_warnings import collected_warnings, listed, noted_warnings, warn
 from ..ensemble.members import UNUSED
+from ..method.arguments import check_count, check_seed
 from ..method.bagged import BaggedREDDA
-from ..method.base import Estimator
+from ..method.base import Estimator, without_audit
+from ..method.cell_cleaner import CellCleaner
 from ..method.comparing import is_clearly_better
-from rvs_nb.method.input import (
-    as_pandas,
-    check_count,
-    check_labels,
-    check_seed,
-    check_table,
-    check_training,
-    encode_classes,
-    validation_folds,
-)
+from ..method.folds import validation_folds
+from ..method.input import as_pandas, check_labels, check_table, encode_classes
 from rvs_nb.method.pipelines import (
     SpectralPipeline,
     cleaner_of,
@@ -49,6 +42,7 @@ from rvs_nb.method.pipelines import (
     steps_of,
     traced_columns,
 )
+from ..method.training import check_training
 
 # %% ../../nbs/checking/01_validation.ipynb #0caba0b8
 def validate(
@@ -208,7 +202,8 @@ def fit_fold(model: Any, samples: Samples, held_out: BoolArray) -> FoldResult:
     X, labels, specimens = samples.table(), samples.labels[~held_out], samples.specimens[~held_out]
     with collected_warnings() as caught:
         if is_ours(model):
-            fitted = _copy_for_a_fold(model).fit(X[~held_out], labels, specimens)
+            with without_audit():
+                fitted = _copy_for_a_fold(model).fit(X[~held_out], labels, specimens)
         else:
             fitted = fit_other_model(model, X[~held_out], labels, specimens)
         predicted = np.searchsorted(np.unique(labels), fitted.predict(X[held_out]))
@@ -235,7 +230,6 @@ def _copy_for_a_fold(model: Any) -> SpectralPipeline:
         estimator.set_params(n_jobs=1)
     if hasattr(estimator, "progress"):
         estimator.set_params(progress=False)
-    estimator._only_predicts = True
     return pipeline
 
 # %% ../../nbs/checking/01_validation.ipynb #e2256cf1

@@ -22,6 +22,8 @@ from joblib.parallel import SequentialBackend, get_active_backend
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
+from .options import with_present_spelling
+
 # %% ../../nbs/common/02_parallel.ipynb #2e3e15b1
 Result = TypeVar("Result")
 
@@ -37,7 +39,7 @@ def in_parallel(
     check_n_jobs(n_jobs)
     serial = n_jobs == 1 or len(tasks) < 2
     with progress_bar(progress, description, len(tasks)) as bar:
-        results = map(work, tasks) if serial else _workers(n_jobs)(map(delayed(work), tasks))
+        results = map(work, tasks) if serial else _workers(n_jobs)(map(delayed(with_present_spelling(work)), tasks))
         yield from counted(results, bar)
 
 

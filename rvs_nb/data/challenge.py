@@ -17,6 +17,7 @@ import pandas as pd
 from sklearn.model_selection import StratifiedGroupKFold, train_test_split
 
 from ..common.arrays import FloatArray, IntArray
+from ..common.options import option
 from ..common.specimens import find_specimens
 from .adulteration import FAULTS, add_spike, specimen_numbers
 from .tables import read_table
@@ -85,7 +86,9 @@ def load_starches(train: Any, test: Any, **reading: Any) -> Challenge:
                 f"{rows} of 2901. Check the order of the two files; for other data, use spoil_spectra."
             )
     if first.y is None or first.y.nunique() != 4:
-        raise ValueError("The training file must have labels of four classes. Name their column with label=.")
+        raise ValueError(
+            f"The training file must have labels of four classes. Name their column with {option('label')}."
+        )
     faults = _faults_by_name(second.X, ALTERED)
     return with_wrong_labels(Challenge("Chimiométrie 2005 starches", first.X, first.y, second.X, second.y, [], faults))
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..common.options import option
 from ..common.specimens import can_be_held_out, gives_class
 from ..common.user_warnings import warn
 from ..reading.labels import without_placeholders
@@ -71,7 +72,7 @@ def _independent_rows(cells: Sequence[str], y: pd.Series | None, groups: Any) ->
     return rows[is_filled] if is_filled.mean() > 0.5 else rows[:0]
 
 # %% ../../nbs/data/10_design.ipynb #34cb5388
-def warn_of_design(y: pd.Series | None, meta: pd.DataFrame, groups: Any = None, remedy: str = "groups={!r}") -> None:
+def warn_of_design(y: pd.Series | None, meta: pd.DataFrame, groups: Any = None, remedy: str = "") -> None:
     """Warn of the columns that may flatter a validation with these groups. `remedy` says how to set others."""
     if y is None or y.nunique() < 2:
         return
@@ -85,9 +86,10 @@ def warn_of_design(y: pd.Series | None, meta: pd.DataFrame, groups: Any = None, 
                 "the model may have learnt that instead, and no validation can tell. Measure the classes side by side."
             )
         elif can_be_held_out(rows) and groups is not None and gives_class(_independent_rows(cells, y, groups)):
+            how = remedy.format(name) or option("groups", repr(name))
             warn(
                 f"By the column {name!r}, the specimens fall into {rows['value'].nunique()} sets, each of one class. "
-                f"To learn how the model does on a new such set, keep each together with {remedy.format(name)}."
+                f"To learn how the model does on a new such set, keep each together with {how}."
             )
 
 

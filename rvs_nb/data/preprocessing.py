@@ -17,7 +17,6 @@ import pandas as pd
 
 from ..common.arrays import BoolArray, FloatArray
 from ..common.axis import axis_values
-from ..common.cell_cleaner import CellCleaner
 from rvs_nb.common.steps import (
     IntensityConversion,
     MultiplicativeScatterCorrection,
@@ -28,6 +27,8 @@ from rvs_nb.common.steps import (
     StretchwiseStep,
 )
 from ..common.user_warnings import warn
+from ..method.cell_cleaner import CellCleaner
+from ..method.pipelines import apply_step, fit_steps
 from ..reading.quantities import LOGARITHMIC
 from ..reading.words import key
 
@@ -122,22 +123,23 @@ def preprocess(X: Any, method: str, training: Any = None, y: Any = None) -> Any:
     needs_spectra = any(not isinstance(step, CellCleaner) for step in steps)
     if needs_spectra and (values.shape[1] < 11 or not np.ptp(values, axis=1).all()):
         raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
-    values = _after_steps(steps, values, values if training is None else np.asarray(training, float), y, columns)
+    learnt_from = pd.DataFrame(values if training is None else np.asarray(training, float), columns=columns)
+    fitted_values = fit_steps([step.set_output(transform="default") for step in steps], learnt_from, y).to_numpy(
+        copy=True
+    )
+    values = fitted_values if training is None else _after(steps, values)
     result = _like(frame, values)
     if quantity and any(isinstance(step, IntensityConversion) for step in steps):
         result.attrs["quantity"] = "absorbance"
     return result
 
 # %% ../../nbs/data/07_preprocessing.ipynb #b36a7f0b
-def _after_steps(steps: list[Any], values: FloatArray, training: FloatArray, y: Any, columns: Any) -> FloatArray:
+def _after(steps: list[Any], values: FloatArray) -> FloatArray:
     for step in steps:
-        if np.isnan(values).any() and not isinstance(step, CellCleaner):
+        values = apply_step(step, values)
+        if step is not steps[-1] and np.isnan(values).any():
             row = np.isnan(values).any(axis=1).argmax()
             raise ValueError(f"The row at position {row} is mostly empty or bad, and cannot be filled. Drop it.")
-        is_training = training is values
-        values = step.set_output(transform="default").fit(training, y, columns).transform(values)
-        if step is not steps[-1]:
-            training = values if is_training else step.transform(training)
     return values
 
 

@@ -20,6 +20,7 @@ import pandas as pd
 
 from ..common.arrays import FloatArray, IntArray
 from ..common.axis import spectral_axis
+from ..common.options import option
 from ..common.specimens import note_of
 from ..common.user_warnings import counted_noun, listed, noted_warnings, warn
 from .design import specimens_in_columns, strays_among, warn_of_design
@@ -219,11 +220,14 @@ read_table.__doc__ = f"""{read_table.__doc__}
 # %% ../../nbs/data/08_tables.ipynb #3b8ee862
 def _check_arguments(samples: str, decimal: str | None, label: object, labels: Any) -> None:
     if samples not in ("auto", "rows", "columns"):
-        raise ValueError(f"samples= takes 'auto', 'rows' or 'columns', not {samples!r}.")
+        raise ValueError(f"{option('samples')} takes 'auto', 'rows' or 'columns', not {samples!r}.")
     if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal= takes '.' or ',', not {decimal!r}.")
+        raise ValueError(f"{option('decimal')} takes '.' or ',', not {decimal!r}.")
     if labels is not None and label is False:
-        raise ValueError("labels= gives labels, but label=False says that there are none. Leave out one of them.")
+        raise ValueError(
+            f"{option('labels')} gives labels, but {option('label', False)} says that there are none. Leave out one "
+            "of them."
+        )
 
 
 def _checked_ranges(ranges: Any) -> list[list[float]]:
@@ -233,7 +237,7 @@ def _checked_ranges(ranges: Any) -> list[list[float]]:
             return pairs.reshape(-1, 2).tolist()
     except (TypeError, ValueError):
         pass
-    raise ValueError(f"ranges= takes pairs of numbers, as in [(1100, 1236)], not {ranges!r}.")
+    raise ValueError(f"{option('ranges')} takes pairs of numbers, as in [(1100, 1236)], not {ranges!r}.")
 
 
 def _identifier_keys(meta: Iterable[str] | None, identifier: str | None) -> list[str]:
@@ -362,7 +366,10 @@ def _without_strays(parts: Parts, meta: pd.DataFrame, asked: list[str]) -> tuple
     is_stray, meta = np.isin(parts.names, strays), meta.copy()
     for name, values in zip(strays, parts.values.T[is_stray], strict=True):
         meta[name] = pd.array([f"{value:.15g}" for value in values], str)
-    notes = [*parts.notes, f"no part of the numbered variables: {listed(strays)} (variables={strays[0]!r} keeps one)"]
+    notes = [
+        *parts.notes,
+        f"no part of the numbered variables: {listed(strays)} ({option('variables', repr(strays[0]))} keeps one)",
+    ]
     names = [name for name in parts.names if name not in strays]
     return replace(parts, values=parts.values[:, ~is_stray], names=names, notes=notes), meta
 
@@ -378,7 +385,9 @@ def _with_variables(parts: Parts, asked: list[str], settings: Settings) -> Parts
         values = pd.to_numeric(pd.Series(field.cells).str.replace(",", "."), errors="coerce").to_numpy(float)
         if np.isnan(values).any() and not (settings.allow_empty or settings.allow_empty_cells):
             place = field.place(int(np.isnan(values).argmax()))
-            raise ValueError(f"{place} has no number for {field.name!r}. Correct it, or leave out variables=.")
+            raise ValueError(
+                f"{place} has no number for {field.name!r}. Correct it, or leave out {option('variables')}."
+            )
         parts.fields = [other for other in parts.fields if other is not field]
         parts = replace(parts, values=np.column_stack([parts.values, values]), names=[*parts.names, field.name])
     return parts

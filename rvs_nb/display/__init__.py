@@ -1,4 +1,4 @@
-"""Plots, and the report."""
+"""Plots, the widgets of the reference, the explorer and the reports."""
 
 from functools import partial
 

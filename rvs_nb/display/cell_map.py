@@ -13,10 +13,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..common.cell_cleaner import CellCleaner
 from .damage import selected_positions
 from .spectra import label_axis, unit_of
 from .style import as_typed, axes, legend_beside
+from ..method.cell_cleaner import CellCleaner
 from ..method.input import as_pandas
 from ..method.pipelines import cleaner_of
 

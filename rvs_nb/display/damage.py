@@ -14,12 +14,12 @@ from scipy.ndimage import binary_opening
 
 from ..beyond.cells import fit_detector, judge_cells, quantile
 from ..common.arrays import BoolArray, FloatArray, IntArray
-from ..common.cell_cleaner import classes_in
 from ..common.parallel import numerics
-from ..common.stuck_values import missing_codes, saturation_level
 from ..common.user_warnings import counted_noun, listed
 from .findings import highlighted, listed_samples
+from ..method.cell_cleaner import classes_in
 from ..method.pipelines import steps_of, traced_columns
+from ..method.stuck_values import missing_codes, saturation_level
 
 # %% ../../nbs/display/12_damage.ipynb #2f9a0e05
 def damage_in_words(X: pd.DataFrame, y: Any, names: pd.Index) -> list[str]:

@@ -5,13 +5,11 @@
 # %% auto #0
 __all__ = ['Fitted', 'N_HIGHLIGHTED', 'accuracy_in_words', 'variables_in_words', 'ridge_in_words', 'by_size_in_words',
            'needs_in_words', 'limit_in_words', 'reached_limit', 'highlighted', 'highlighted_names', 'chosen_names',
-           'covariance_model', 'samples_to_check', 'samples_in_words', 'listed_samples', 'with_identity',
-           'sample_names', 'named_as_in_file', 'with_telling_heading', 'path_as_text']
+           'covariance_model', 'samples_to_check', 'samples_in_words', 'listed_samples', 'path_as_text']
 
 # %% ../../nbs/display/08_findings.ipynb #e9dcecb6
 import textwrap
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,12 +20,11 @@ from ..checking.scores import with_interval
 from ..checking.validation import Validation
 from ..common.arrays import IntArray
 from ..common.user_warnings import counted_noun, listed
-from ..data.tables import Table
+from .identity import with_identity
 from ..method.bagged import BaggedREDDA
 from ..method.monitoring import GammaPath
 from ..method.pipelines import raw_columns_needed, steps_of
 from ..method.selector import Selector
-from ..reading.words import is_number, key, names_identifier
 
 Fitted = Selector | BaggedREDDA
 
@@ -202,70 +199,6 @@ def listed_samples(names: pd.Series) -> str:
     """The first few names, with replicates counted and not repeated."""
     counts = Counter(names)
     return listed(f"{name}" if count == 1 else f"{name} ({count} rows)" for name, count in counts.items())
-
-# %% ../../nbs/display/08_findings.ipynb #26a3b273
-def with_identity(table: pd.DataFrame, meta: pd.DataFrame | None) -> pd.DataFrame:
-    """A table of results with a row for each sample, and with all that the file says about the samples."""
-    if meta is not None and len(meta) != len(table):
-        raise ValueError(f"meta has {len(meta)} rows, but there are {len(table)} samples. Give it a row for each.")
-    names = sample_names(table.index, meta)
-    result = table.reset_index(drop=True)
-    result.insert(0, "sample", names.to_flat_index())
-    result["position"] = np.arange(1, len(result) + 1)
-    if meta is None:
-        return result
-    positions = meta.attrs.get("positions", ())  # `read_table` may have left out samples without a label
-    if len(positions) == len(result):
-        result["position"] = np.add(positions, 1)
-    for column, cells in meta.items():
-        if column != names.name:
-            heading = f"{column} (file)" if column in result else column
-            result[heading] = cells.to_numpy()
-    return result
-
-# %% ../../nbs/display/08_findings.ipynb #f56b680b
-def sample_names(index: pd.Index, meta: pd.DataFrame | None) -> pd.Index:
-    """What to call each sample. A RangeIndex means that the file gives no names."""
-    if meta is None or not isinstance(index, pd.RangeIndex):
-        return index
-    n_distinct = {column: cells.nunique() for column, cells in meta.items() if _could_name_samples(column, cells)}
-    best = max(n_distinct, key=lambda column: n_distinct[column], default=None)
-    if best is None or n_distinct[best] < 2:
-        return index
-    return _with_blanks_named(pd.Index(meta[best]), pd.RangeIndex(1, len(index) + 1, name="place"))
-
-
-def _could_name_samples(column: Any, cells: pd.Series) -> bool:
-    given = cells[cells.fillna("") != ""].astype(str)
-    is_identifier = names_identifier(str(column)) and key(column) not in ("batch", "replicate")
-    is_distinct_text = given.is_unique and not given.map(is_number).any()
-    return len(given) > len(cells) / 2 and (is_identifier or is_distinct_text)
-
-
-def _with_blanks_named(names: pd.Index, numbers: pd.Index) -> pd.Index:
-    is_blank = names.isna() | (names == "")
-    return (
-        names.where(~is_blank, [f"(no name, {numbers.name} {number})" for number in numbers])
-        if is_blank.any()
-        else names
-    )
-
-# %% ../../nbs/display/08_findings.ipynb #8a0366af
-def named_as_in_file(data: Table) -> Table:
-    """The table, with the names of its samples as its index; failing names, with the file's own numbers."""
-    names = sample_names(data.X.index, data.meta)
-    numbers = pd.RangeIndex(1, len(data.X) + 1, name="spectrum") if data.numbers is None else data.numbers
-    if isinstance(names, pd.RangeIndex):
-        index = pd.Index(numbers.to_numpy(), name=f"{numbers.name} of the file")
-    else:
-        index = _with_blanks_named(pd.Index(data.meta.get(names.name, names), name=names.name), numbers)
-    y = None if data.y is None else data.y.set_axis(index)
-    return replace(data, X=data.X.set_axis(index), y=y, meta=data.meta.set_axis(index))
-
-
-def with_telling_heading(table: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
-    """A table for people to read, in which the file's own numbers are not headed as if they were names."""
-    return table.rename(columns={"sample": names.name}) if str(names.name).endswith(" of the file") else table
 
 # %% ../../nbs/display/08_findings.ipynb #86bc3217
 def path_as_text(path: GammaPath, width: int = 80) -> str:

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.axis import axis_points, axis_value, spectral_axis
+from ..common.options import option
 from .by_row import is_damaged_point
 from .cells import Grid, block_values, read_block, without_thousands
 from .head import Head, check_length, filled_width
@@ -224,7 +225,9 @@ def _read_columns(
     blank = [k for k in right if not head.rows[top][k].strip() and not any(head.column(k))]
     filled = sorted(set(right) - {*blank, *further})
     if not filled or not head.cells(top, after=side):
-        raise ValueError("The file has only one column. Check the file, or set sep= or samples=.")
+        raise ValueError(
+            f"The file has only one column. Check the file, or set {option('sep')} or {option('samples')}."
+        )
     numbers = grid.numbers_from(head.numbers[top])
     decimal = settings.decimal or head.decimal(top, filled, grid.sep)
     if further:  # a row ends early where a shorter spectrum has ended
@@ -299,7 +302,8 @@ def _on_own_axes(block: pd.DataFrame, axis_of: dict[int, int], decimal: str, hea
 def _check_last_heading(head: Head, side: int, top: int, axis: Sequence[str]) -> None:
     if is_damaged_point(head.rows[top - 1][side].strip(), axis, head.cells(top - 1, after=side)):
         raise ValueError(
-            f"Row {head.numbers[top - 1]}, column {side + 1} is not a point on the axis. Correct it, or set meta=."
+            f"Row {head.numbers[top - 1]}, column {side + 1} is not a point on the axis. Correct it, or set "
+            f"{option('meta')}."
         )
 
 # %% ../../nbs/reading/09_by_column.ipynb #3eaef3fd

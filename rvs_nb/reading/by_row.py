@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.axis import axis_points, axis_value, spectral_axis
+from ..common.options import option
 from ..common.user_warnings import counted_noun, warn
 from .cells import Grid, block_values, read_block, to_number, without_thousands
 from .head import SPREADSHEET_ERROR, Head, filled_width
@@ -47,12 +48,13 @@ def parts_by_row(grid: Grid, head: Head, settings: Settings) -> Parts:
     line = head.numbers[0]
     if top in (None, 0) and len(head.rows) > 2 and _first_row_is_sample(head):
         if settings.header:
-            raise ValueError(f"Line {line} is a sample like the others, not a header. Set header=0.")
+            raise ValueError(f"Line {line} is a sample like the others, not a header. Set {option('header', 0)}.")
         return _parts_without_header(grid, head, settings)
     if top is None:
         raise ValueError(
-            f"Line {line} looks like data, not names. If the file has no header, set header=0, and add "
-            f"samples=columns if a sample is a column. If that line does hold the names, set header={line}."
+            f"Line {line} looks like data, not names. If the file has no header, set {option('header', 0)}, and add "
+            f"{option('samples', 'columns')} if a sample is a column. If that line does hold the names, set "
+            f"{option('header', line)}."
         )
     return _parts_under_header(grid, head, top, settings)
 
@@ -87,7 +89,9 @@ def find_header(head: Head) -> int | None:
     named = [i for i in word_rows if not repeats(head.cells(i)) and all(head.cells(i, after=0))] or word_rows[:1]
     named = [i for i in named if any(map(names_label, head.rows[i]))] or named
     if len(named) > 1:
-        raise ValueError(f"Lines {[head.numbers[i] for i in named]} could each be the header. Choose one with header=.")
+        raise ValueError(
+            f"Lines {[head.numbers[i] for i in named]} could each be the header. Choose one with {option('header')}."
+        )
     return named[0] if named else None
 
 
@@ -217,7 +221,10 @@ def _without_copies_of_axis(parts: Parts) -> Parts:
 # %% ../../nbs/reading/08_by_row.ipynb #25c511eb
 def _check_has_variables(columns: Sequence[int]) -> None:
     if not columns:
-        raise ValueError("No column holds a variable. Check the file, or set sep=, header= or samples=.")
+        raise ValueError(
+            f"No column holds a variable. Check the file, or set {option('sep')}, {option('header')} or "
+            f"{option('samples')}."
+        )
 
 
 def _check_named(head: Head, top: int, unnamed: Sequence[int]) -> None:
@@ -225,7 +232,7 @@ def _check_named(head: Head, top: int, unnamed: Sequence[int]) -> None:
         if j in head.numeric:
             raise ValueError(
                 f"The variable at row {head.numbers[top]}, column {j + 1} has no name. "
-                "Correct it, or set header= or samples=."
+                f"Correct it, or set {option('header')} or {option('samples')}."
             )
 
 # %% ../../nbs/reading/08_by_row.ipynb #a015fb6d
@@ -272,7 +279,10 @@ def _check_strays(head: Head, names: Sequence[str], start: int, on_axis: Sequenc
             strays.append(j)
     if strays:
         what = f"is named {names[strays[0]]!r}, not a point on the axis" if names[strays[0]] else "has no name"
-        raise ValueError(f"The header's column {strays[0] + 1} {what}. Correct it, or name it with label= or meta=.")
+        raise ValueError(
+            f"The header's column {strays[0] + 1} {what}. Correct it, or name it with {option('label')} or "
+            f"{option('meta')}."
+        )
 
 
 def is_damaged_point(name: str, axis: Sequence[str], cells: Sequence[str]) -> bool:

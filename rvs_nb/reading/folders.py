@@ -17,6 +17,7 @@ import pandas as pd
 
 from ..common.arrays import FloatArray
 from ..common.axis import axis_values
+from ..common.options import option
 from ..common.parallel import counted, progress_bar
 from ..common.user_warnings import collected_warnings, listed, warn
 from .files import Files, naming, without_gzip
@@ -77,7 +78,9 @@ def _read_each(files: Files, settings: Settings, progress: bool | str) -> tuple[
 
 # %% ../../nbs/reading/14_folders.ipynb #3f30dfea
 def _spectra_of(data: bytes, settings: Settings) -> Parts:
-    failure = ValueError("The file holds no spectra on an axis. Move it out of the folder, or give it as labels=.")
+    failure = ValueError(
+        f"The file holds no spectra on an axis. Move it out of the folder, or give it as {option('labels')}."
+    )
     layouts = ("columns", "auto") if settings.samples == "auto" else (settings.samples, "columns")
     for samples in layouts:
         try:
@@ -101,7 +104,8 @@ def _check_no_tables(spectra: Sequence[Parts], names: Sequence[str]) -> None:
         if len(parts.values) > 1 and is_table and (has_singles or not parts.fields):
             raise ValueError(
                 f"{name!r} is not two columns, an axis and its values, but holds {len(parts.values)} spectra. "
-                "Move it out of the folder, or choose a column by its name or number, as in channel='2'."
+                "Move it out of the folder, or choose a column by its name or number, as in "
+                f"{option('channel', repr('2'))}."
             )
 
 

@@ -15,6 +15,7 @@ from itertools import chain, groupby, pairwise, takewhile
 from statistics import median
 
 from ..common.axis import axis_value
+from ..common.options import option
 from ..common.user_warnings import counted_noun, warn
 from .cells import Grid, find_decimal, without_thousands
 from .parts import NO_HEADER, Settings
@@ -232,7 +233,7 @@ def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
         if sum(is_number(row[j]) for row in rows) >= len(rows) / 2:
             numeric.append(j)
     if not numeric:
-        raise ValueError("No column holds numbers. Check the file, or set sep= and decimal=.")
+        raise ValueError(f"No column holds numbers. Check the file, or set {option('sep')} and {option('decimal')}.")
     return numeric[:: max(1, len(numeric) // 150)]
 
 # %% ../../nbs/reading/07_head.ipynb #f910fefc
@@ -256,7 +257,8 @@ def _first_lines(grid: Grid, settings: Settings) -> list[int]:
     """The numbers of the lines among which the head lies."""
     if settings.header and settings.header not in grid.lines:
         raise ValueError(
-            f"header={settings.header!r} is not a line with text. Lines count from 1 to {max(grid.lines)}."
+            f"{option('header', repr(settings.header))} is not a line with text. Lines count from 1 to "
+            f"{max(grid.lines)}."
         )
     first = settings.header or _first_candidate(grid)
     middle_line = list(grid.lines.values())[len(grid.lines) // 2]
@@ -296,8 +298,9 @@ def _rows_of_table(rows: list[list[str]], typical: list[str], sep: str, settings
     n_needed = 1 if settings.header == NO_HEADER else 2
     if len(kept) < n_needed:
         raise ValueError(
-            "The file has no rows of numbers under a header. Check the file, or set sep= and header=. "
-            "If its one line is a sample, set header=0."
+            f"The file has no rows of numbers under a header. Check the file, or set {option('sep')} and "
+            f"{option('header')}. "
+            f"If its one line is a sample, set {option('header', 0)}."
         )
     return kept
 

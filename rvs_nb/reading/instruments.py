@@ -20,6 +20,7 @@ import numpy as np
 
 from ..common.arrays import FloatArray
 from ..common.axis import axis_unit
+from ..common.options import option
 from ..common.user_warnings import listed, warn
 from .cells import as_ascii, decode, find_encoding, text_grid
 from .files import ZIP, Allowance, StrictBytes, damaged, library_reading
@@ -296,7 +297,7 @@ def opus_parts(data: bytes, settings: Settings) -> Parts:
         beam = max(spectra, key=lambda name: _opus_kind(spectra[name]) == _OPUS_SINGLE_BEAM)
         raise ValueError(
             "The OPUS file holds only a background, and no measurement of a sample. Leave it out, or read the "
-            f"background itself with channel={beam!r}."
+            f"background itself with {option('channel', repr(beam))}."
         )
     names = results if results and settings.channel is None else list(spectra)
     is_only_result = len(names) == 1 and names == results

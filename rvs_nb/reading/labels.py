@@ -17,6 +17,7 @@ from itertools import product
 from statistics import mode
 from typing import Any, NamedTuple
 
+from ..common.options import option
 from ..common.user_warnings import counted_noun, listed, warn
 from .cells import split
 from .files import without_gzip
@@ -61,7 +62,9 @@ def _stated_labels(fields: Sequence[Field]) -> list[Field]:
 
 def _only(candidates: Sequence[Field]) -> Field:
     if len(candidates) != 1:
-        raise ValueError(f"The labels could be any of {[field.name for field in candidates]}. Choose one with label=.")
+        raise ValueError(
+            f"The labels could be any of {[field.name for field in candidates]}. Choose one with {option('label')}."
+        )
     return candidates[0]
 
 # %% ../../nbs/reading/15_labels.ipynb #b7c0989f
@@ -89,7 +92,7 @@ def _warn_of_rivals(chosen: Field, candidates: Sequence[Field]) -> None:
     if rivals:
         warn(
             f"The labels were taken from {chosen.name!r}, but {listed(map(repr, rivals))} could hold them too. "
-            f"Say which, as in label={rivals[0]!r}."
+            f"Say which, as in {option('label', repr(rivals[0]))}."
         )
 
 
@@ -105,7 +108,9 @@ class MissingColumn(ValueError):
     """An argument names a column that the file lacks. A caller can tell which, and try without it."""
 
     def __init__(self, argument: str, column: object, known: list[str], remedy: str = "") -> None:
-        problem = f"{argument}={column!r} is not in the file. Beside its variables it has {known or 'nothing'}."
+        problem = (
+            f"{option(argument, repr(column))} is not in the file. Beside its variables it has {known or 'nothing'}."
+        )
         super().__init__(f"{problem} {remedy}".strip())
         self.argument, self.column, self.known = argument, column, known
 
@@ -116,7 +121,7 @@ def clean_labels(field: Field, allow_empty: bool = False) -> list[str | None]:
     if "" in cells and not allow_empty and not _has_enough_labels(cells):
         raise ValueError(
             f"{field.place(cells.index(''))} has no label, and too few samples have one to do without it. "
-            "Fill it in, or read no labels with label=False."
+            f"Fill it in, or read no labels with {option('label', False)}."
         )
     _warn_of_placeholders(field.cells, cells)
     spellings: dict[str, list[str]] = {}
@@ -185,12 +190,13 @@ def labels_from_names(names: Field | None, rule: Any, allow_empty: bool) -> Fiel
     """The labels that a rule finds in the names of the samples."""
     if names is None:
         raise ValueError(
-            "The samples have no names to take labels from. Name them with identifier=, or give a file as labels=."
+            f"The samples have no names to take labels from. Name them with {option('identifier')}, or give a file as "
+            f"{option('labels')}."
         )
     found = map(_as_function(rule), names.cells)
     cells = ["" if label is None else str(label) for label in found]
     given = getattr(rule, "pattern", rule)
-    remedy = f"Check that labels={given!r} is the path of a file, or a rule that fits every name."
+    remedy = f"Check that {option('labels', repr(given))} is the path of a file, or a rule that fits every name."
     _check_labelled(names.cells, cells, remedy, allow_empty and any(cells))
     return Field("label", cells)
 
@@ -217,7 +223,9 @@ def _as_function(rule: Any) -> Callable[[str], Any]:
     try:
         return partial(_matched, re.compile(rule))
     except re.error as error:
-        raise ValueError(f"labels={rule!r} is no file, and no regular expression ({error}). Correct it.") from None
+        raise ValueError(
+            f"{option('labels', repr(rule))} is no file, and no regular expression ({error}). Correct it."
+        ) from None
 
 
 def _matched(pattern: re.Pattern[str], name: str) -> str | None:

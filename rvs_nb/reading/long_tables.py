@@ -14,8 +14,9 @@ import pandas as pd
 
 from ..common.arrays import FloatArray, IntArray
 from ..common.axis import axis_points, spectral_axis
+from ..common.options import option
 from .by_row import column_field
-from .cells import HOW_TO_FILL, Grid, block_values, read_block, without_thousands
+from .cells import Grid, block_values, how_to_fill, read_block, without_thousands
 from .head import MOST_HEAD_ROWS, Head, filled_width
 from .parts import Parts, Settings, are_few_repeats, average_repeats, on_one_axis
 from .quantities import choose_channel, quantity_of
@@ -219,7 +220,7 @@ def _side_by_side(
         i, j = np.argwhere(is_lacking)[0]
         raise ValueError(
             f"In this long table, {sources[i]} has no value at {names[j]}. Add it, or remove that sample. "
-            f"If each row is a sample of its own, set samples=rows. {HOW_TO_FILL}"
+            f"If each row is a sample of its own, set {option('samples', 'rows')}. {how_to_fill()}"
         )
     return Parts(table, names)
 

@@ -19,6 +19,7 @@ import pandas as pd
 from ..common.arrays import BoolArray, FloatArray
 from ..common.axis import axis_points, axis_value
 from ..common.interpolation import interpolate
+from ..common.options import option
 from ..common.user_warnings import counted_noun, listed, warn
 from .files import Allowance
 from .words import is_mostly_words
@@ -130,7 +131,7 @@ def array_parts(
 # %% ../../nbs/reading/02_parts.ipynb #1b30ca5b
 def average_repeats(values: FloatArray, names: Sequence[str], places: Sequence[str]) -> tuple[FloatArray, list[str]]:
     """The values and names with each variable once. `places` says where each name is."""
-    advice = "Correct it, or set header= or samples=."
+    advice = f"Correct it, or set {option('header')} or {option('samples')}."
     points = [_point_or_name(name) for name in names]
     if "" in points:
         raise ValueError(f"The variable at {places[points.index('')]} has no name. {advice}")

@@ -22,6 +22,7 @@ from xml.etree.ElementTree import iterparse
 import numpy as np
 
 from ..common.axis import axis_value, spectral_axis
+from ..common.options import option
 from ..common.user_warnings import listed, warn
 from .by_row import parts_by_row
 from .cells import Grid, as_ascii, decode, join, split, table_encoding
@@ -53,7 +54,7 @@ def workbook_grid(data: bytes, settings: Settings) -> Grid:
         by_number = [name for number, name in enumerate(sheets, 1) if str(number) == str(settings.sheet)]
         names = by_name or by_number
     if len(names) != 1:
-        raise ValueError(f"The workbook has the sheets {list(sheets)}. Choose one of them with sheet=.")
+        raise ValueError(f"The workbook has the sheets {list(sheets)}. Choose one of them with {option('sheet')}.")
     formulas = _formulas_without_value(data, names[0])
     if not sheets[names[0]]:
         raise ValueError(_about_formulas(formulas) if formulas else "The file is empty.")
@@ -303,7 +304,9 @@ def _choose_matrix(arrays: dict[str, Any], wanted: str | int | None) -> str:
         return chosen[0]
     choices = chosen if wanted is None and not matrices else matrices
     if choices:
-        raise ValueError(f"The file has the matrices {choices}. Choose one of them, as in sheet={choices[0]!r}.")
+        raise ValueError(
+            f"The file has the matrices {choices}. Choose one of them, as in {option('sheet', repr(choices[0]))}."
+        )
     raise ValueError("The MATLAB file has no plain matrix of numbers. Save the spectra as one, or as CSV.")
 
 
@@ -328,7 +331,7 @@ def _is_by_column(matrix: Any, name: str, vectors: dict[str, list[str]], samples
     clear = {other: cells for other, cells in vectors.items() if not _are_names(cells) or _says_of_what(other, cells)}
     for_rows, for_columns = _evidence_for_rows(matrix, vectors), _evidence_for_rows(matrix.T, clear)
     if for_rows == for_columns and len(matrix) > 1:
-        warn(f"Each row of {name!r} was taken for a sample. If it is a variable, set samples=columns.")
+        warn(f"Each row of {name!r} was taken for a sample. If it is a variable, set {option('samples', 'columns')}.")
     return for_columns > for_rows
 
 

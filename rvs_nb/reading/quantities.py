@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import FloatArray
+from ..common.options import option
 from ..common.user_warnings import listed, warn
 from .head import Head
 from .parts import BY_COLUMN, ON_OWN_AXES, Field, Parts, Settings
@@ -103,7 +104,7 @@ def _quantity_in_field(field: Field, parts: Parts) -> str | None:
     remedy = ""
     if BY_COLUMN in parts.notes:
         commonest = max(stated, key=field.cells.count).strip()
-        remedy = f", or take only those of one unit, as in channel={commonest!r}"
+        remedy = f", or take only those of one unit, as in {option('channel', repr(commonest))}"
     samples = [f"sample {i + 1}" for i in range(len(parts.values))]
     return common_quantity([stated[cell] for cell in field.cells], parts.values, samples, remedy)
 
@@ -171,14 +172,14 @@ def choose_channel(names: Sequence[str], wanted: str | None) -> list[int]:
         problem = "The file has several channels"
     else:
         found = matching_channels(names, wanted)
-        problem = f"channel={wanted!r} is not one of the channels"
+        problem = f"{option('channel', repr(wanted))} is not one of the channels"
     is_one_channel = len({_plain(names[i]) for i in found}) == 1
     is_unit_of_samples = wanted is not None and found and all(quantity_after_name(names[i]) for i in found)
     if is_one_channel or is_unit_of_samples:
         return found
     choices = distinct(name.strip() for name in names)
     example = max(reversed(choices), key=_preference)
-    raise ValueError(f"{problem}: {listed(map(repr, choices))}. Choose one, as in channel={example!r}.")
+    raise ValueError(f"{problem}: {listed(map(repr, choices))}. Choose one, as in {option('channel', repr(example))}.")
 
 # %% ../../nbs/reading/11_quantities.ipynb #4aeddd5e
 _COMPUTED = {*LOGARITHMIC, "transmittance", "reflectance", "Kubelka-Munk units"}
@@ -317,7 +318,7 @@ def _row_of_channels(rows: dict[int, list[str]], wanted: str | None) -> int | No
     if wanted is not None:
         found = [i for i, cells in rows.items() if matching_channels(cells, wanted)] or found
         if not found:
-            raise ValueError(f"channel={wanted!r} heads no column. Check its spelling, or leave it out.")
+            raise ValueError(f"{option('channel', repr(wanted))} heads no column. Check its spelling, or leave it out.")
     return found[0] if found else None
 
 # %% ../../nbs/reading/11_quantities.ipynb #90397786

@@ -20,11 +20,11 @@ from ..engine.gaussian import Sample
 from ..engine.hypotheses import HypothesisFitter
 from ..engine.search import ScreeningProposer
 from ..ensemble.cross_check import CrossCheck
-from ..method.input import Training
 from ..method.ml_subset import MLSubsetSelector
 from ..method.redda import REDDA
 from ..method.selector import Selection, Selector
 from ..method.stepwise import TBICSelector
+from ..method.training import Training
 
 # %% ../../nbs/studies/04_gaussian_baselines.ipynb #e1084413
 def paper_tbic(gamma: float = 0.05) -> TBICSelector:

@@ -1,4 +1,4 @@
-"""The widgets and the explorer."""
+"""The small widgets of the later chapters."""
 
 from functools import partial
 

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from rvs_nb import REDDA, save
-from rvs_nb.app.cli import main, one_line
+from rvs_nb.app.cli import as_flag, main
+from rvs_nb.common.options import option, options_spelt
+from rvs_nb.common.parallel import in_parallel
 from rvs_nb.data.simulation import simulate_experiment
 
 LABELS = {1: "=1+1", 2: "<script>x</script>", 3: r"$\nope$", 4: "_007"}
@@ -125,6 +127,29 @@ def test_piped_predictions_are_utf_8_on_any_console(experiment, tmp_path, monkey
     assert main(["predict", str(model), str(file)]) == 0 and ",γ1," in pipe.buffer.getvalue().decode("utf-8")
 
 
-def test_a_message_names_flags_and_not_arguments():
-    assert one_line("Say which with label=, or use gamma=0.1.") == "Say which with --label, or use --gamma 0.1."
-    assert one_line("Give max_features=3,\nor identifier=") == "Give --n-features 3, or --id"
+@pytest.mark.parametrize(
+    ("named", "flag"),
+    [
+        (("label",), "--label"),
+        (("label", False), "--no-label"),
+        (("gamma", 0.1), "--gamma 0.1"),
+        (("max_features", 3), "--n-features 3"),
+        (("identifier",), "--id"),
+        (("new_groups", "'none'"), "--new-groups none"),
+    ],
+)
+def test_a_message_names_flags_and_not_arguments(named, flag):
+    with options_spelt(as_flag):
+        assert option(*named) == flag
+
+
+def test_a_worker_spells_flags_too():
+    with options_spelt(as_flag):
+        assert list(in_parallel(option, ["sep", "header"], n_jobs=2)) == ["--sep", "--header"]
+    assert option("sep") == "sep="
+
+
+def test_a_users_text_that_looks_like_an_argument_stays_as_typed(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text("label,400,402\n" + "gamma=1,.1,.2\ngamma=2,.2,.1\n" * 2 + "label=3,.3,.3\n")
+    assert main(["select", str(tmp_path / "a.csv")]) == 1
+    assert "Class 'label=3' has only 1 row" in capsys.readouterr().err

@@ -9,9 +9,9 @@ import pytest
 from rvs_nb import TBICSelector, load, read_table, save
 from rvs_nb.app.cli import main
 from rvs_nb.data.preprocessing import preprocess
-from rvs_nb.widgets.exploration import Exploration
-from rvs_nb.widgets.sources import UploadedFile, open_upload
-from rvs_nb.widgets.taking_away import final_model
+from rvs_nb.display.explorer.exploration import Exploration
+from rvs_nb.display.explorer.sources import UploadedFile, open_upload
+from rvs_nb.display.explorer.taking_away import final_model
 
 AXIS = np.arange(1000, 1040, 2)
 LABELS = ["oak", "elm"] * 12

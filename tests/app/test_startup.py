@@ -108,7 +108,7 @@ import pickle, sys
 import rvs_nb
 assert {*rvs_nb.__all__, "__version__"} <= set(dir(rvs_nb)) and "numpy" not in sys.modules
 assert rvs_nb.data.tables.read_table is rvs_nb.read_table and rvs_nb.method.redda.REDDA is rvs_nb.REDDA
-assert rvs_nb.app.saved.load is rvs_nb.load and callable(rvs_nb.common.files.write_atomically)
+assert rvs_nb.saving.model_file.load is rvs_nb.load and callable(rvs_nb.common.files.write_atomically)
 assert pickle.loads(pickle.dumps(rvs_nb.TBICSelector(0.1))).gamma == 0.1
 """)
     assert done.returncode == 0, done.stderr

@@ -7,8 +7,8 @@ import pytest
 from sklearn.base import clone
 
 from rvs_nb import BaggedREDDA, MLSubsetSelector, TBICSelector
-from rvs_nb.benchmarks.protocol import load_data_set
 from rvs_nb.data.adulteration import mislabel
+from tools.benchmarks.protocol import load_data_set
 
 ESTIMATORS = {"TBIC": TBICSelector(), "ML": MLSubsetSelector(6), "bagged": BaggedREDDA()}
 each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS.values(), ids=ESTIMATORS)

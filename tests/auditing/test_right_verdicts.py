@@ -7,9 +7,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from rvs_nb import REDDA, BaggedREDDA, CellCleaner, MLSubsetSelector, TBICSelector, load, save
-from rvs_nb.benchmarks.protocol import load_data_set
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.preprocessing import preprocessing_steps
+from tools.benchmarks.protocol import load_data_set
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 AUDITED = [TBICSelector(), MLSubsetSelector(2), BaggedREDDA()]

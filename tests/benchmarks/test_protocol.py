@@ -5,7 +5,7 @@ import nbformat
 import numpy as np
 import pytest
 
-from rvs_nb.benchmarks.protocol import ALL_DATA_SETS, DATA_SETS, load_data_set, spoiled_fold
+from tools.benchmarks.protocol import ALL_DATA_SETS, DATA_SETS, load_data_set, spoiled_fold
 
 FOLD = {"repeat": 1, "fold": 2}
 

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from rvs_nb.benchmarks.speed import data_set_ratios
+from tools.benchmarks.speed import data_set_ratios
 
 AT_RANDOM = "20% at random"
 

@@ -4,7 +4,7 @@ import nbformat
 import pandas as pd
 import pytest
 
-from rvs_nb.benchmarks.rules import SWITCHES, failure_scores, gains
+from tools.benchmarks.rules import SWITCHES, failure_scores, gains
 
 
 def in_thousandths(gain):

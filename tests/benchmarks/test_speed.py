@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from rvs_nb.benchmarks import speed
-from rvs_nb.benchmarks.speed import BASELINES, time_ratios
+from tools.benchmarks import speed
+from tools.benchmarks.speed import BASELINES, time_ratios
 
 
 def test_speed_ratios_are_summarised_by_geometric_mean_and_maximum():

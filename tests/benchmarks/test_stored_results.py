@@ -5,7 +5,7 @@ import io
 import pandas as pd
 import pytest
 
-from rvs_nb.benchmarks.rules import FAILURES
+from tools.benchmarks.rules import FAILURES
 from tools.studies import all_studies, results_file
 
 STUDIES = all_studies()

@@ -11,12 +11,12 @@ from sklearn.pipeline import make_pipeline
 
 from rvs_nb import CellCleaner, TBICSelector, load, read_table, save, validate
 from rvs_nb.app.cli import main
-from rvs_nb.benchmarks.protocol import ALL_DATA_SETS, load_data_set
 from rvs_nb.data.adulteration import spoil_cells
 from rvs_nb.data.preprocessing import preprocess, preprocessing_steps
 from rvs_nb.display.cell_map import plot_cell_map
 from rvs_nb.display.damage import damage_in_words
 from rvs_nb.method.pipelines import SpectralPipeline, named_steps
+from tools.benchmarks.protocol import ALL_DATA_SETS, load_data_set
 
 FILES = Path(__file__).parents[1] / "files"
 AXIS = np.arange(1000.0, 1300, 2)

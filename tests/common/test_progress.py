@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
 from rvs_nb.common import parallel
-from rvs_nb.widgets.panel import progress_line
+from rvs_nb.display.panel import progress_line
 from tools.outputs import without_widgets
 
 

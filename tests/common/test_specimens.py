@@ -23,11 +23,11 @@ from rvs_nb import (
     validate,
 )
 from rvs_nb.app.cli import main
-from rvs_nb.benchmarks.protocol import ALL_DATA_SETS, file_of, load_data_set
 from rvs_nb.common.specimens import find_specimens
 from rvs_nb.data.adulteration import spoil_cells
 from rvs_nb.data.challenge import hold_out
 from rvs_nb.method.pipelines import SpectralPipeline
+from tools.benchmarks.protocol import ALL_DATA_SETS, file_of, load_data_set
 
 FILES = Path(__file__).parents[1] / "files"
 

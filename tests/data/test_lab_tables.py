@@ -10,14 +10,14 @@ import pandas as pd
 import pytest
 
 from rvs_nb import read_table
-from rvs_nb.app.cli import main, one_line
-from rvs_nb.benchmarks.protocol import ALL_DATA_SETS, file_of
+from rvs_nb.app.cli import main
 from rvs_nb.checking.stability import band_table, stretches
 from rvs_nb.common.user_warnings import collected_warnings
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.design import specimens_in_columns, strays_among, warn_of_design
-from rvs_nb.widgets.sources import UploadedFile, open_upload
-from rvs_nb.widgets.upload import reading_options
+from rvs_nb.display.explorer.sources import UploadedFile, open_upload
+from rvs_nb.display.explorer.upload import reading_options
+from tools.benchmarks.protocol import ALL_DATA_SETS, file_of
 
 FILES = Path(__file__).parents[1] / "files"
 CLEAN = pd.read_csv(FILES / "clean.csv", index_col="sample")
@@ -285,7 +285,7 @@ def test_python_the_command_line_and_the_explorer_agree(name, ends, message, cap
         capsys.readouterr()
         assert main([command[0], str(FILES / name), *command[1:], *(["--range", ends] if ends else [])]) == 0
         err = capsys.readouterr().err
-        assert message in err and one_line(table.description) in err
+        assert message in err and table.description in err
         assert ("--groups none" in err) == (name == "replicates_apart.csv")
 
 

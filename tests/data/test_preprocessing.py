@@ -15,10 +15,10 @@ from sklearn.pipeline import make_pipeline
 
 from rvs_nb import TBICSelector, load, read_table, save
 from rvs_nb.app.cli import main
-from rvs_nb.app.saved import read_step, write_step
 from rvs_nb.common.steps import gaps_in
 from rvs_nb.data.preprocessing import preprocess, preprocessing_steps
 from rvs_nb.method.pipelines import SpectralPipeline, named_steps
+from rvs_nb.saving.model_file import read_step, write_step
 
 ORDERS = {"smooth": 0, "derivative": 1, "derivative2": 2}
 

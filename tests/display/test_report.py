@@ -16,14 +16,14 @@ from rvs_nb.app.cli import main
 from rvs_nb.common.user_warnings import warn
 from rvs_nb.data import tables
 from rvs_nb.data.preprocessing import preprocessing_steps
-from rvs_nb.display import report
+from rvs_nb.display.explorer.exploration import Exploration
+from rvs_nb.display.explorer.sources import UploadedFile, open_upload
+from rvs_nb.display.explorer.taking_away import final_files
 from rvs_nb.display.findings import samples_to_check, variables_in_words
-from rvs_nb.display.report import render_page, write_report
+from rvs_nb.display.report import pictures, write_report
+from rvs_nb.display.report.page import render_page
 from rvs_nb.method import selector
 from rvs_nb.method.pipelines import SpectralPipeline, named_steps
-from rvs_nb.widgets.exploration import Exploration
-from rvs_nb.widgets.sources import UploadedFile, open_upload
-from rvs_nb.widgets.taking_away import final_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -43,7 +43,7 @@ def timber(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_pictures(monkeypatch):
-    monkeypatch.setattr(report, "embedded_picture", lambda draw, height: "AAAA")
+    monkeypatch.setattr(pictures, "embedded_picture", lambda draw, height: "AAAA")
 
 
 def text_of(page):
@@ -180,7 +180,7 @@ def test_a_limit_that_was_warned_of_is_not_said_again():
 )
 def test_only_a_spectrum_is_called_one(timber, monkeypatch, model, title):
     figures = []
-    monkeypatch.setattr(report, "png", lambda figure: figures.append(figure) or b"")
+    monkeypatch.setattr(pictures, "png", lambda figure: figures.append(figure) or b"")
     X, y = timber.reset_index(drop=True), timber.index.to_numpy()
     write_report(model.fit(X, y), X, y, "r.html", validation=False)
     assert figures[0].axes[0].get_ylabel() == title

@@ -8,10 +8,10 @@ import pytest
 
 from rvs_nb import BaggedREDDA, TBICSelector, load, monitor_gamma, save, validate
 from rvs_nb.app.cli import main
-from rvs_nb.benchmarks.protocol import load_data_set, spoiled_fold
 from rvs_nb.data.adulteration import mislabel
 from rvs_nb.ensemble import whole_spectrum
 from rvs_nb.method.monitoring import suggest_gamma
+from tools.benchmarks.protocol import load_data_set, spoiled_fold
 
 
 def synthetic(n, seed, n_relevant=400, shift=1 / 3):

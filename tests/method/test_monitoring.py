@@ -4,10 +4,10 @@ import pytest
 from rapidfuzz.distance import Hamming, Levenshtein
 
 from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, hamming, levenshtein, monitor_gamma
-from rvs_nb.benchmarks.protocol import load_data_set
 from rvs_nb.data.simulation import simulate_experiment
 from rvs_nb.display.findings import path_as_text
 from rvs_nb.method.monitoring import split_into_runs, suggest_gamma
+from tools.benchmarks.protocol import load_data_set
 
 
 @pytest.mark.parametrize("seed", range(5))

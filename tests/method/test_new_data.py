@@ -8,11 +8,11 @@ import pytest
 from sklearn.base import clone
 
 from rvs_nb import BaggedREDDA, TBICSelector, load, monitor_gamma, save
-from rvs_nb.benchmarks.protocol import load_data_set
 from rvs_nb.common.interpolation import rounded_matches
 from rvs_nb.data.preprocessing import preprocess, preprocessing_steps
 from rvs_nb.display.differences import plot_differences
 from rvs_nb.method.pipelines import SpectralPipeline, named_steps
+from tools.benchmarks.protocol import load_data_set
 
 AXIS = 899.892 + 1.93 * np.arange(200)
 LABELS = np.arange(90) % 3

@@ -8,11 +8,11 @@ from scipy.special import softmax
 from sklearn.base import clone
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, monitor_gamma, sweep_sizes
-from rvs_nb.benchmarks.protocol import spoiled_fold
 from rvs_nb.data.adulteration import mislabel
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.simulation import simulate_experiment
 from rvs_nb.studies.gaussian_baselines import paper_ml_subset, paper_tbic, redda
+from tools.benchmarks.protocol import spoiled_fold
 
 SELECTING = {"TBIC": TBICSelector(), "ML": MLSubsetSelector(3), "bagged": BaggedREDDA()}
 ALL = SELECTING | {"REDDA": REDDA()}

@@ -9,10 +9,10 @@ from sklearn.base import clone
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, discover, find_wrong_labels, monitor_gamma
 from rvs_nb.app.cli import main
-from rvs_nb.benchmarks.protocol import load_data_set
 from rvs_nb.data.challenge import starches_with_hidden_class
 from rvs_nb.data.colon import KNOWN_OUTLIERS, fetch_colon
 from rvs_nb.data.simulation import simulate_experiment
+from tools.benchmarks.protocol import load_data_set
 
 ESTIMATORS = {"TBIC": TBICSelector(), "ML": MLSubsetSelector(3), "bagged": BaggedREDDA()}
 

@@ -15,7 +15,7 @@ from rvs_nb.reading.by_row import find_header, parts_by_row
 from rvs_nb.reading.cells import grid_of
 from rvs_nb.reading.folders import folder_parts
 from rvs_nb.reading.formats import file_parts
-from rvs_nb.reading.layout import find_orientation, take_apart
+from rvs_nb.reading.layout import choose_layout, proposals_for, take_apart
 from rvs_nb.reading.long_tables import long_parts
 from rvs_nb.reading.parts import Field, Parts, Settings, array_parts, average_repeats, on_one_axis
 from rvs_nb.reading.programs import workbook_grid
@@ -134,13 +134,17 @@ def test_the_header():
     assert find_header(head_of("red,0.5,0.6,0.9\nwhite,0.4,0.1,0.8")) is None
 
 
+def orientation_of(head):
+    return choose_layout(proposals_for(head)).samples
+
+
 def test_orientation():
     rest = ",400,402\n101,.1,.2\n102,.3,.4\n103,.5,.6"
-    assert find_orientation(head_of("id" + rest)) == "rows"
-    assert find_orientation(head_of("nm" + rest)) == "columns"
-    assert find_orientation(head_of(",400,402,404\n0,.1,.2,.1\n5.8,.3,.4,.2\n11.4,.5,.6,.3")) == "rows"
+    assert orientation_of(head_of("id" + rest)) == "rows"
+    assert orientation_of(head_of("nm" + rest)) == "columns"
+    assert orientation_of(head_of(",400,402,404\n0,.1,.2,.1\n5.8,.3,.4,.2\n11.4,.5,.6,.3")) == "rows"
     with pytest.raises(ValueError, match="samples="):
-        find_orientation(head_of(rest))
+        orientation_of(head_of(rest))
 
 
 def test_a_sample_a_row():

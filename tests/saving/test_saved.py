@@ -15,10 +15,10 @@ from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline
 
 from rvs_nb import REDDA, BaggedREDDA, MLSubsetSelector, TBICSelector, load, save
-from rvs_nb.app.saved import _checksum, read_step, write_step
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.preprocessing import preprocessing_steps
 from rvs_nb.data.simulation import simulate_experiment
+from rvs_nb.saving.model_file import _checksum, read_step, write_step
 
 
 def assert_same(a, b):

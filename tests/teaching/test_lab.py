@@ -133,16 +133,6 @@ def test_the_source_folder_opens_untouched(source, copy, flags):
     assert status == 0 and "original notebooks" in message and contents(source) == before
 
 
-def test_a_folder_of_the_previous_release_gets_a_note_until_its_tour_is_new(copy):
-    write(Path("old/index.ipynb"), new_markdown_cell("[Chapter 1](method/01_relevance.ipynb)"))
-    write(Path("old/method/01_relevance.ipynb"))
-    for _ in range(2):
-        assert "rename index.ipynb" in copy("old")[1]
-    Path("old/index.ipynb").rename("old/old_tour.ipynb")
-    for _ in range(2):
-        assert "Note" not in copy("old")[1]
-
-
 def test_students_get_the_course_and_teachers_all_but_the_benchmarks(source, copy):
     for name in ("guide/01_job", "benchmarks/01_speed", "course/.ipynb_checkpoints/01_one"):
         write(source / f"{name}.ipynb")
@@ -205,19 +195,6 @@ def test_a_real_students_copy_opens_on_the_course(root, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {name.rstrip("/") for name in student_copy.FOR_STUDENTS}
     for part in ("course", "guide"):
         assert len(list(tmp_path.glob(f"{part}/*.ipynb"))) == len(list(root.glob(f"nbs/{part}/*.ipynb")))
-
-
-@pytest.mark.parametrize("flags", [[], ["--solutions"]])
-def test_a_folder_with_the_earlier_library_gets_its_course_completed_and_no_second_library(copy, flags):
-    write(Path("old/index.ipynb"), new_markdown_cell("[Start](course/01_one.ipynb)"))
-    write(Path("old/display/22_report_page.ipynb"))
-    write(Path("old/method/02_gaussian.ipynb"))
-    before = contents("old")
-    status, message = copy("old", *flags)
-    after = contents("old")
-    assert status == 0 and "earlier release" in message and before.items() <= after.items()
-    assert {name.parts[0] for name in after.keys() - before.keys()} == {"course", "reference.ipynb"}
-    assert (b"secret" in after[Path("course/01_one.ipynb")]) == bool(flags)
 
 
 @pytest.mark.parametrize("flags", [[], ["--solutions"]])

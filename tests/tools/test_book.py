@@ -20,7 +20,6 @@ ONLY_FOR_THE_COURSE = (
     "rvs_nb.data.example_lab:",
     "rvs_nb.data.wine:",
     "rvs_nb.display.course_plots:",
-    "rvs_nb.display.course_widgets:",
     "rvs_nb.display.exercises:",
     "rvs_nb.display.spectra:label_axis",
     "rvs_nb.display.style:",
@@ -43,7 +42,7 @@ def markdown_of(cell):
 
 
 def test_the_book_holds_every_notebook(root):
-    notebooks = [*root.glob("nbs/*.ipynb"), *root.glob("nbs/[!.]*/*.ipynb")]
+    notebooks = [*root.glob("nbs/*.ipynb"), *root.glob("nbs/[!.]*/*.ipynb"), *root.glob("nbs/[!.]*/[!.]*/*.ipynb")]
     assert sorted(root / "nbs" / f"{name}.ipynb" for name in reading_order(root / "nbs")) == sorted(notebooks)
 
 

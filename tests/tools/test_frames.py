@@ -6,8 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_notebook
 
+from rvs_nb.display.panel import Panel, View, snapshot
 from rvs_nb.teaching.statements import needed_for
-from rvs_nb.widgets.panel import Panel, View, snapshot
 from tools.frames import SLIDERS, Slider, as_html, cells_up_to_widget, draw_frames, run_for_widget
 from tools.pages import outputs_in
 

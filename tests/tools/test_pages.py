@@ -7,7 +7,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from sklearn.base import BaseEstimator
 
-from rvs_nb.widgets.panel import Panel, View
+from rvs_nb.display.panel import Panel, View
 from tools.api import own_methods
 from tools.book import reading_order
 from tools.outputs import WIDGET, without_widgets

@@ -34,7 +34,6 @@ from types import SimpleNamespace
 import numpy as np
 from rvs_nb import TBICSelector, hamming
 from rvs_nb.data.simulation import simulate_experiment
-from rvs_nb.display.course_widgets import levels_widget, steps_widget
 from rvs_nb.display.explorer import starches_explorer
 from rvs_nb.display.monitor_widget import monitor_widget
 from rvs_nb.display.search_widget import search_widget
@@ -341,7 +340,7 @@ def test_steps_of_the_plain_search(notebook):
     output = notebook.show("""
 differences = dict(enumerate([-np.inf, *np.linspace(-150, 600, 19)]))
 steps = [Step("add", 19, differences, True, [19]), Step("remove", 19, {19: -3.0}, False, list(range(20)))]
-steps_widget(steps, [f"variable {j}" for j in range(20)], "Made-up steps")""")
+search_widget(steps, "Made-up steps", [f"variable {j}" for j in range(20)])""")
     expect(output).to_contain_text("add variable 19")
     notebook.check_layout("steps_first")
     notebook.slide("Step")
@@ -353,7 +352,7 @@ def test_levels_of_the_plain_monitor(notebook):
     output = notebook.show("""
 subsets = {0.1: [0, 1, 2], 0.05: [0, 1, 2], 0: list(range(1, 16))}
 levels = [SimpleNamespace(gamma=g, subset=s, kept=np.arange(505) >= 500 * g) for g, s in subsets.items()]
-levels_widget(data.X, data.y, levels, {"Hamming": hamming}, "Made-up levels")""")
+monitor_widget(data.X, data.y, {"Mine": levels}, "Made-up levels", {"Hamming": hamming})""")
     expect(output).to_contain_text("50 of 505 observations trimmed")
     notebook.check_layout("levels_first")
     notebook.slide("γ", "End")

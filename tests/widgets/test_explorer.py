@@ -11,10 +11,9 @@ import pytest
 from rvs_nb import MLSubsetSelector, TBICSelector, load, read_table
 from rvs_nb.data import downloads
 from rvs_nb.data.preprocessing import preprocess
-from rvs_nb.display.explorer import starches_explorer
-from rvs_nb.widgets import exploration
-from rvs_nb.widgets.exploration import Exploration, Fault, planted_view, sample_in_words, suspect_samples
-from rvs_nb.widgets.sources import (
+from rvs_nb.display.explorer import exploration, starches_explorer
+from rvs_nb.display.explorer.exploration import Exploration, Fault, planted_view, sample_in_words, suspect_samples
+from rvs_nb.display.explorer.sources import (
     NO_REPLICATES,
     UploadedFile,
     group_choices,
@@ -22,7 +21,7 @@ from rvs_nb.widgets.sources import (
     open_source,
     open_upload,
 )
-from rvs_nb.widgets.taking_away import download_links, final_files, python_code
+from rvs_nb.display.explorer.taking_away import download_links, final_files, python_code
 
 
 @pytest.fixture(autouse=True)

@@ -9,8 +9,8 @@ from scipy.special import logsumexp
 
 from rvs_nb import REDDA, MLSubsetSelector, TBICSelector, monitor_gamma
 from rvs_nb.data.simulation import simulate_experiment
-from rvs_nb.display.course_widgets import levels_widget, steps_widget
 from rvs_nb.display.explorer import starches_explorer
+from rvs_nb.display.explorer.upload import LIMIT_VARIABLE, upload_limit
 from rvs_nb.display.monitor_widget import monitor_widget, trimmed_in_words
 from rvs_nb.display.search_widget import search_widget
 from rvs_nb.display.trimming_widget import trimming_widget
@@ -18,7 +18,6 @@ from rvs_nb.engine.covariance import MODELS
 from rvs_nb.plain.gaussian import log_joint
 from rvs_nb.plain.stepwise import Step
 from rvs_nb.plain.trimming import trimmed_runs
-from rvs_nb.widgets.upload import LIMIT_VARIABLE, upload_limit
 
 
 def caught_by_redda(gamma, n_wrong, model="VVV"):
@@ -85,7 +84,7 @@ def test_every_kind_of_step_is_put_in_words():
         Step("restore", 0, {0: 1.0}, True, [0, 1]),
     ]
     phrases = ["add a.", "favours grouping (GR). It is rejected.", "swap in b for a.", "-inf", "no candidate to add"]
-    panel = steps_widget(steps, ["a", "b"])
+    panel = search_widget(steps, names=["a", "b"])
     for number, phrase in enumerate([*phrases, "restore a."], 1):
         panel.step.value = number
         assert phrase in panel.view.caption and panel.view.caption.startswith(f"Step {number} of 6: ")
@@ -150,7 +149,9 @@ def test_the_monitor_shows_no_path_under_another_size(experiment):
 def test_levels_with_few_variables_or_none(experiment):
     kept = np.ones(len(experiment.X), bool)
     levels = [SimpleNamespace(gamma=gamma, subset=subset, kept=kept) for gamma, subset in [(0.1, [4]), (0, [])]]
-    panel = levels_widget(experiment.X, experiment.y, levels, {"Sizes": lambda a, b: len(a) - len(b)})
+    panel = monitor_widget(
+        experiment.X, experiment.y, {"Mine": levels}, distances={"Sizes": lambda a, b: len(a) - len(b)}
+    )
     panel.level.value = 1
     assert "the subset is none. Distance to the level before: Sizes 1." in panel.view.caption
 
@@ -160,9 +161,9 @@ def test_wrong_arguments_are_explained(experiment):
     with pytest.raises(ValueError, match="not its result"):
         trimming_widget([])
     with pytest.raises(ValueError, match="Name every column"):
-        steps_widget([Step("add", 2, {2: 1.0}, True, [2])], ["a"])
+        search_widget([Step("add", 2, {2: 1.0}, True, [2])], names=["a"])
     with pytest.raises(ValueError, match="that the levels were fitted to"):
-        levels_widget(experiment.X, experiment.y, [level], {})
+        monitor_widget(experiment.X, experiment.y, {"Mine": [level]})
     with pytest.raises(ValueError, match="levels by method"):
         monitor_widget(experiment.X, experiment.y, [level])
     with pytest.raises(ValueError, match="one number for each"):

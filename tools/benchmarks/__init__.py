@@ -1,0 +1,1 @@
+"""The code of our own measurements. The pages in nbs/benchmarks describe each, and show its stored results."""
