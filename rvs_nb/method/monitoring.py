@@ -193,7 +193,7 @@ def fit_level(problem: Problem, gamma: float, earlier: Handover) -> tuple[Level,
             fitting(fitted, problem.X, problem.y, problem.specimens) as training,
         ):
             check = earlier.check or cross_check_labels(training, fitted.random_state)
-            selection = fit_selector(fitted, training, check, earlier.selection)
+            selection = fit_selector(fitted, training, check if fitted.screening else None, earlier.selection)
     except ValueError as error:
         return Level({"gamma": gamma, "status": f"failed: {error}"}), Handover()
     implausible = check.sample.unsorted(check.suspects()) if check else False

@@ -59,6 +59,9 @@ def predict(models, tmp_path, monkeypatch, capsys):
 
 
 def assert_columns_agree(table, alpha=0.05):
+    is_undecided = table["decision"] == "cannot tell"
+    assert table["conforms"][is_undecided].ne(True).all() and (table["reason"][is_undecided] != "").all()
+    table = table[~is_undecided].astype({"conforms": bool})
     rejected = table["decision"].isin(REJECTIONS)
     assert table["decision"][~rejected].equals(table["predicted"][~rejected])
     assert table["conforms"].equals(table["conformity"] > alpha)
