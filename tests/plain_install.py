@@ -14,7 +14,7 @@ for module in pkgutil.walk_packages(rvs_nb.__path__, "rvs_nb."):
     import_module(module.name)
 for reader in READERS:
     import_module(reader)
-for absent in ("tools", "tools.benchmarks", "nbdev", "sphinx"):
+for absent in ("tools", "rvs_nb.benchmarks", "nbdev", "sphinx"):
     assert find_spec(absent) is None, absent
 for file in sys.argv[1:]:
     assert rvs_nb.read_table(file, verbose=False).X.size, file

@@ -154,15 +154,15 @@ def test_each_fold_has_a_cleaner_of_its_own(monkeypatch):
         ("sentinel_rows", "-9999 looks like a code for a missing value", "24 code"),
     ],
 )
-def test_select_names_the_damage_and_its_remedy_works(name, warning, kind, tmp_path, capsys):
+def test_select_names_the_damage_whether_it_mends_or_keeps_it(name, warning, kind, tmp_path, capsys):
     file, report, model = str(FILES / f"{name}.csv"), tmp_path / "report.html", str(tmp_path / "model.json")
-    assert main(["select", file, "--cv", "0", "--report", str(report)]) == 0
-    warnings = [line for line in capsys.readouterr().err.splitlines() if "--preprocess clean" in line]
+    assert main(["select", file, "--cv", "0", "--preprocess", "none", "--report", str(report)]) == 0
+    warnings = [line for line in capsys.readouterr().err.splitlines() if "They were kept, as you asked" in line]
     assert len(warnings) == 1 and warning in warnings[0] and "were used as they are" in report.read_text("utf-8")
 
-    assert main(["select", file, "--cv", "0", "--preprocess", "clean", "--report", str(report), "--save", model]) == 0
+    assert main(["select", file, "--cv", "0", "--report", str(report), "--save", model]) == 0
     printed = capsys.readouterr()
-    assert kind in printed.out and "--preprocess clean" not in printed.err
+    assert kind in printed.out and warning in printed.err and "A cleaner mends them" in printed.err
     assert kind in report.read_text("utf-8") and 'alt="The cell map"' in report.read_text("utf-8")
     assert main(["predict", model, file]) == 0 and kind in capsys.readouterr().err
 

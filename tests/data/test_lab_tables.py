@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 
 from rvs_nb import read_table
-from rvs_nb.app.cli import main
+from rvs_nb.app.cli import as_flag, main
 from rvs_nb.checking.stability import band_table, stretches
+from rvs_nb.common.options import options_spelt
 from rvs_nb.common.user_warnings import collected_warnings
 from rvs_nb.data.coffee import load_coffee
 from rvs_nb.data.design import specimens_in_columns, strays_among, warn_of_design
@@ -281,11 +282,13 @@ def test_python_the_command_line_and_the_explorer_agree(name, ends, message, cap
     assert message in " ".join(str(warning.message) for warning in caught)
     assert source.spectra.X.equals(table.X)
 
+    with options_spelt(as_flag):
+        description = read(FILES / name, **options)[0].description
     for command in (["select", "--cv", "0"], ["monitor", "--gammas", "0.1", "0.05"]):
         capsys.readouterr()
         assert main([command[0], str(FILES / name), *command[1:], *(["--range", ends] if ends else [])]) == 0
         err = capsys.readouterr().err
-        assert message in err and table.description in err
+        assert message in err and description in err
         assert ("--groups none" in err) == (name == "replicates_apart.csv")
 
 

@@ -13,6 +13,7 @@ from sklearn.pipeline import make_pipeline
 
 from rvs_nb import TBICSelector, read_table, validate
 from rvs_nb.app.cli import main
+from rvs_nb.common.options import option
 from rvs_nb.common.user_warnings import warn
 from rvs_nb.data import tables
 from rvs_nb.data.preprocessing import preprocessing_steps
@@ -75,12 +76,12 @@ def new_warnings(monkeypatch):
         original = getattr(module, name)
 
         def with_warning(*arguments, **keywords):
-            warn(message)
+            warn(message.format(option("sheet", 2)))
             return original(*arguments, **keywords)
 
         monkeypatch.setattr(module, name, with_warning)
 
-    add(tables, "_assemble", "The file is <odd>; see sheet=2.")
+    add(tables, "_assemble", "The file is <odd>; see {}.")
     add(selector, "fit_selector", "The fit is odd.")
     return ["The file is <odd>; see sheet=2.", "The fit is odd.", "In 5 of the 5 folds: The fit is odd."]
 

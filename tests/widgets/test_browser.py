@@ -329,10 +329,10 @@ def test_gamma_monitor(notebook):
     notebook.check_layout("monitor_empty")
     notebook.choose("Method", "ML subset")
     output.get_by_role("button", name="Monitor").click()
-    expect(output).to_contain_text("At γ = 0.05 the subset is x1, x2, x3.")
-    notebook.slide("γ", "ArrowLeft")
-    expect(output).to_contain_text("At γ = 0.075 the subset is x1, x2, x3.")
+    expect(output).to_contain_text("At γ = 0.075 the subset is x1, x2, x3.")  # the first level to trim over 25
     expect(output).to_contain_text(re.compile(r"37 of 505 observations trimmed: \d+ from class 1"))
+    notebook.slide("γ")
+    expect(output).to_contain_text("At γ = 0.05 the subset is x1, x2, x3.")
     notebook.check_layout("monitor")
 
 
@@ -384,7 +384,7 @@ def test_explorer_catches_a_spike_and_survives_a_bad_file(notebook):
     expect(output.get_by_text("Not flagged.")).to_be_visible()
     notebook.choose("Fault", "spike")
     expect(output.get_by_text("Flagged: spike at")).to_contain_text(
-        re.compile("Conformity .*marginal density", re.DOTALL)
+        re.compile("An outlier does not conform.*marginal density", re.DOTALL)
     )
     tabs = ["Spectra", "Stable bands", "Plant a fault", "Pairs plot", "Samples to check", "Python", "Download"]
     for tab in tabs:

@@ -90,13 +90,18 @@ def test_results_show_only_under_their_own_settings():
         (settings.source, "Fresh meats"),
         (settings.preprocessing, "SNV"),
         (settings.method, "ML subset"),
-        (settings.gamma, 0.1),
+        (settings.automatic, False),
     ]
     for control, value in changes:
         before, control.value = control.value, value
         assert is_hidden(explorer)
         control.value = before
         assert not is_hidden(explorer)
+    settings.automatic.value = False
+    settings.button.click()
+    assert not is_hidden(explorer)
+    settings.gamma.value = 0.1
+    assert is_hidden(explorer)
 
     upload(explorer, "bottles.csv", bottles())
     assert is_hidden(explorer) and "replicates of 30 specimens" in explorer.message.value
@@ -253,15 +258,17 @@ def test_a_derivative_keeps_clear_of_a_gap(root):
 
 
 @pytest.mark.slow
-def test_an_upload_with_bad_and_empty_cells_is_cleaned_on_request():
+def test_an_upload_with_bad_or_empty_cells_is_cleaned():
     table = pd.read_csv(Path(__file__).parents[1] / "files" / "frequent_spikes.csv")
     explorer = starches_explorer("Coffee")
     upload(explorer, "spikes.csv", table.to_csv(index=False).encode())
+    assert "spikes in 15 cells" in explorer.message.value and explorer.settings.preprocessing.value == "clean"
     explorer.attempt(explorer.fit)
-    assert "spikes in 15 cells" in explorer.message.value
+    assert "Cells filled by the cleaner: 15." in explorer.caption.value
 
     table.iloc[:, 10] = table.iloc[:, 10].mask(table.index % 10 == 0)
     upload(explorer, "gaps.csv", table.to_csv(index=False).encode())
+    explorer.settings.preprocessing.value = "none"
     explorer.attempt(explorer.fit)
     assert "choose a Preprocessing with clean" in explorer.message.value and is_hidden(explorer)
     explorer.settings.preprocessing.value = "clean, SNV"

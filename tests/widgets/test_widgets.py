@@ -22,7 +22,7 @@ from rvs_nb.plain.trimming import trimmed_runs
 
 def caught_by_redda(gamma, n_wrong, model="VVV"):
     data = simulate_experiment(300, 10, n_wrong)
-    trimmed = REDDA(gamma, model).fit(data.X[["x2", "x3"]], data.y).trimmed_
+    trimmed = REDDA(gamma, model, safeguards=False).fit(data.X[["x2", "x3"]], data.y).trimmed_
     return np.array([trimmed[data.outliers].sum(), trimmed[data.mislabelled].sum()])
 
 
