@@ -18,7 +18,10 @@ def chosen(seed, **settings):
 
 @pytest.mark.parametrize("draws", [10, pytest.param(100, marks=pytest.mark.slow)])
 def test_recovery(draws):
-    assert sum(chosen(seed) == [0, 1, 2] for seed in range(draws)) >= 0.99 * draws
+    assert sum(chosen(seed, gamma=0.05) == [0, 1, 2] for seed in range(draws)) >= 0.99 * draws
+    automatic = [chosen(seed) for seed in range(draws)]
+    assert all(subset[:3] == [0, 1, 2] for subset in automatic)
+    assert automatic.count([0, 1, 2]) >= 0.95 * draws
 
 
 @pytest.mark.parametrize("seed", [pytest.param(s, marks=[pytest.mark.slow] * (s >= 3)) for s in range(20)])

@@ -429,6 +429,8 @@ def test_explorer_reads_a_good_file_and_a_large_one(notebook):
     assert len(large) > 10 * 2**20
     notebook.upload("large.csv", large)
     expect(output).to_contain_text("Read 36005 samples of 16 variables from large.csv")
+    held = "print('Files in the button:', len(Out[max(Out)].settings.upload.button.value))"
+    expect(notebook.show(held)).to_contain_text("Files in the button: 0")  # or a reload would fetch them
 
 
 @pytest.mark.slow
@@ -483,6 +485,8 @@ def test_explorer_takes_an_upload_through_to_its_downloads_and_its_code(notebook
 @pytest.mark.slow
 def test_explorer_works_after_a_reload_far_down_a_chapter(notebook):
     page = notebook.page
+    # JupyterLab can miss a widget if restoring them all takes two seconds, as it can with those of the other tests.
+    notebook.execute("import ipywidgets; ipywidgets.Widget.close_all()")
     expect(notebook.show("starches_explorer('Coffee')")).to_contain_text("Coffee: ")
     cells = "jupyterapp.shell.currentWidget.content.model.sharedModel"
     page.evaluate(f"void {cells}.insertCells(0, Array(60).fill({{cell_type: 'markdown', source: '# A heading'}}))")

@@ -35,13 +35,14 @@ class Upload(widgets.HBox):
         self._new_button()
 
     def _new_button(self) -> None:
-        button = widgets.FileUpload(multiple=True, layout={"width": "120px"})
-        button.observe(lambda change: self._receive(change.new), "value")
-        self.children = [button, self.limit]
+        self.button = widgets.FileUpload(multiple=True, layout={"width": "120px"})
+        self.button.observe(lambda change: self._receive(change.new), "value")
+        self.children = [self.button, self.limit]
 
     def _receive(self, files: Any) -> None:
         if files:
             self.name, self.content = as_one_file(files)
+            self.button.value = ()
             self.on_file()
 
     def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
