@@ -16,8 +16,15 @@ from tools.frames import SLIDERS
 matplotlib.use("Agg")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m chooses by the marks
 def pytest_collection_modifyitems(items):
-    """Start with the longest files, so that neither worker is left with one of them at the end."""
+    """Mark the slow cases. Start with the longest files, so that neither worker is left with one at the end."""
+    begun = set()
+    for item in items:
+        if item.get_closest_marker("slow_after_first"):
+            if item.function in begun:
+                item.add_marker("slow")
+            begun.add(item.function)
     longest = ("test_browser.py", "test_packaging.py", "test_frames.py", "test_site.py")  # the last two share the site
     items.sort(key=lambda item: item.path.name not in longest)
 

@@ -102,7 +102,7 @@ def check_that_the_lab_opens(scripts, work):
 SOME_PAGES = ["course/01_relevance.ipynb", "guide/02_screening.ipynb"]
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("way", "installer", "edition", "pages"),
     [

@@ -25,7 +25,7 @@ from ..common.arrays import IntArray
 from ..common.files import READING_OPTIONS, check_replaceable, check_writable, sha256_of, write_atomically
 from ..common.options import option
 from ..common.specimens import Specimens
-from ..common.user_warnings import collected_warnings, counted_noun, listed, warn
+from ..common.user_warnings import collected_warnings, counted_noun, listed, warn, warnings_unless_it_fails
 from ..data.design import warn_of_design
 from ..data.preprocessing import asks_to_clean, preprocessing_steps
 from ..data.tables import Table, read_table
@@ -186,7 +186,7 @@ def read_with_groups(options: Namespace, **settings: Any) -> tuple[Table, pd.Ser
     if options.groups in (None, "", "none"):
         return read_input(options, **settings), None
     try:
-        with collected_warnings() as caught:  # a second reading would repeat them
+        with warnings_unless_it_fails():
             data = read_input(options, meta=[*(options.meta or []), options.groups], **settings)
     except MissingColumn as error:
         if key(error.column) != key(options.groups):
@@ -196,8 +196,6 @@ def read_with_groups(options: Namespace, **settings: Any) -> tuple[Table, pd.Ser
             raise MissingColumn("groups", options.groups, error.known, remedy) from None
         data = read_input(options, **settings)
         return data, _groups_from_names(data, options.groups)
-    for warning in caught:
-        warn(str(warning.message))
     return data, _groups(data, options.groups)
 
 # %% ../../nbs/app/02_commands.ipynb #9595fc56

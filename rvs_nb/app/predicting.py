@@ -11,8 +11,6 @@ import json
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -65,17 +63,20 @@ def predict(options: Namespace) -> str:
     _check_quantity(model, data.quantity)
     X, changes = _preprocessed(model, data)
     guessed = [] if changes is None else rows_with_guessed_peak(changes, selected_positions(model))
-    weigh = partial(_evidence_on_all, fitted, X, data, options.alpha, guessed)
+    specimens = None if groups is None else _specimen_names(groups, _replicate_names(data))
+    y = data.y if specimens is None or data.y is None else agreed_labels(_labels_of(data), specimens)
+    rows = _evidence_on_all(fitted, X, data, options.alpha, guessed, y)
 
-    if groups is None:
-        table, y = _by_sample(weigh, data, options.alpha)
+    if specimens is None:
+        table = _by_sample(rows, data, options.alpha)
     else:
-        table, y = _by_specimen(weigh, partial(_probabilities, fitted, X), data, groups, options.alpha)
+        table = _by_specimen(rows, _probabilities(fitted, X, rows), data, specimens, options.alpha)
+        y = None if y is None else y.iloc[table["position"] - 1]
     noun = "sample" if groups is None else "specimen"
     remarks = [*_input_in_words(data), *decisions_in_words(table, options.alpha, noun)]
     if changes is not None:
         remarks += cleaning_in_words(model, changes, data.X.index[X.index])
-        table = _with_filled_variables(table, changes[changes["column"].isin(selected_positions(model))], groups)
+        table = _with_filled_variables(table, changes[changes["column"].isin(selected_positions(model))], specimens)
     if y is not None:
         remarks += score_in_words(table, y, fitted.classes_, _is_training_file(options.file, fitted), noun)
     if not isinstance(fitted, Audited):
@@ -132,28 +133,19 @@ def _evidence_on_all(
     return pd.concat([table.astype({"predicted": object}), unread]).sort_index()
 
 
-def _by_sample(weigh: Callable[..., pd.DataFrame], data: Table, alpha: float) -> tuple[pd.DataFrame, pd.Series | None]:
-    """The table of results, and the labels by which to score it."""
-    table = decided(weigh(data.y), alpha).set_axis(data.X.index)
+def _by_sample(rows: pd.DataFrame, data: Table, alpha: float) -> pd.DataFrame:
+    table = decided(rows, alpha).set_axis(data.X.index)
     if data.y is not None:
         table["label"] = data.y.to_numpy()
-    return with_identity(table, data.meta), data.y
+    return with_identity(table, data.meta)
 
 # %% ../../nbs/app/03_predicting.ipynb #c194860a
 def _by_specimen(
-    weigh: Callable[..., pd.DataFrame],
-    probabilities_of: Callable[..., pd.DataFrame],
-    data: Table,
-    groups: pd.Series,
-    alpha: float,
-) -> tuple[pd.DataFrame, pd.Series | None]:
-    """The table of results, and the labels by which to score it."""
-    names = _replicate_names(data)
-    specimens = _specimen_names(groups, names)
-    labels = pd.Series(None if data.y is None else data.y.to_numpy(), range(len(names)), dtype=object)
-    agreed = None if data.y is None else agreed_labels(labels, specimens)
-    rows = weigh(agreed).assign(specimen=specimens, name=names, label=labels)
-    verdicts = specimen_verdicts(rows, probabilities_of(rows), alpha).rename_axis(groups.name)
+    rows: pd.DataFrame, probabilities: pd.DataFrame, data: Table, specimens: pd.Index, alpha: float
+) -> pd.DataFrame:
+    labels = _labels_of(data)
+    rows = rows.assign(specimen=specimens, name=_replicate_names(data), label=labels)
+    verdicts = specimen_verdicts(rows, probabilities, alpha).rename_axis(specimens.name)
 
     of_replicates = ["n_replicates", "n_used", "replicates_agree", "replicates"]
     table, numbers = verdicts.drop(columns=of_replicates), pd.factorize(specimens)[0]
@@ -161,11 +153,13 @@ def _by_specimen(
         table["label"] = texts_by_specimen(labels.fillna(""), numbers)
     meta = {column: texts_by_specimen(cells, numbers) for column, cells in data.meta.items()}
     table = with_identity(table, pd.DataFrame(meta, table.index))
-    firsts = np.flatnonzero(~pd.Index(specimens).duplicated())
-    table["position"] = firsts + 1
+    table["position"] = np.flatnonzero(~specimens.duplicated()) + 1
     table = table.rename(columns={name: f"{name} (file)" for name in of_replicates})
-    table = table.join(verdicts[of_replicates].reset_index(drop=True))
-    return table, None if agreed is None else agreed.iloc[firsts]
+    return table.join(verdicts[of_replicates].reset_index(drop=True))
+
+
+def _labels_of(data: Table) -> pd.Series:
+    return pd.Series(None if data.y is None else data.y.to_numpy(), range(len(data.X)), dtype=object)
 
 
 def _probabilities(fitted: Any, X: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
@@ -183,12 +177,12 @@ def _replicate_names(data: Table) -> list[str]:
     return [f"{numbers.name} {number}" for number in numbers]
 
 
-def _specimen_names(groups: pd.Series, names: list[str]) -> Any:
+def _specimen_names(groups: pd.Series, names: list[str]) -> pd.Index:
     own_names = np.array(names, object)
     is_alone = groups.isna().to_numpy()
     if is_alone.any():
         warn(f"No group is given for {listed(own_names[is_alone])}, so each is judged on its own.")
-    return np.where(is_alone, own_names + " (no group)", groups.to_numpy(object))
+    return pd.Index(np.where(is_alone, own_names + " (no group)", groups.to_numpy(object)), object, name=groups.name)
 
 # %% ../../nbs/app/03_predicting.ipynb #64e21146
 GUESSED = "a selected variable lies in a long gap, and was only guessed"
@@ -202,11 +196,10 @@ def rows_with_guessed_peak(changes: pd.DataFrame, selected: IntArray) -> list[in
     return missing["sample"][is_in_long_gap & missing["column"].isin(selected)].unique().tolist()
 
 
-def _with_filled_variables(table: pd.DataFrame, changes: pd.DataFrame, groups: pd.Series | None) -> pd.DataFrame:
+def _with_filled_variables(table: pd.DataFrame, changes: pd.DataFrame, specimens: pd.Index | None) -> pd.DataFrame:
     """`changes` knows each sample by its position in the file."""
     lines = changes["sample"].to_numpy(int)
-    if groups is not None:
-        specimens = np.where(groups.isna(), -1 - np.arange(len(groups)), pd.factorize(groups)[0])
+    if specimens is not None:
         lines = pd.factorize(specimens)[0][lines]
     filled = changes["variable"].map(str).groupby(lines).agg(joined).reindex(range(len(table)), fill_value="")
     return table.rename(columns={"filled_variables": "filled_variables (file)"}).assign(filled_variables=filled.array)
@@ -290,11 +283,8 @@ def decisions_against_labels(decisions: pd.Series, declared: IntArray, classes: 
             if len(right)
         ]
         lines += [f"  {label}: {', '.join(scores)}"] if scores else []
-    return (
-        ["The decisions on all that have a label, of which those that were given no class count as rejected:", *lines]
-        if lines
-        else []
-    )
+    heading = "The decisions on all that have a label, of which those that were given no class count as rejected:"
+    return [heading, *lines] if lines else []
 
 
 def _is_training_file(file: Path, fitted: Any) -> bool:

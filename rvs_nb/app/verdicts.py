@@ -128,6 +128,7 @@ def joined_evidence(rows: pd.DataFrame, probabilities: pd.DataFrame, alpha: floa
     votes_for = (rows["predicted"] == predicted[numbers].to_numpy()) & ~is_against
     is_undecided = share_among(rows["is_undecided"], used) >= 0.5
     is_untested = is_undecided | (predicted.notna() & medians["conformity"].isna())
+    passes, fails = medians["conformity"] > alpha, medians["conformity"] <= alpha
     columns = {
         "predicted": predicted,
         "probability": mean.max(axis=1),
@@ -136,9 +137,7 @@ def joined_evidence(rows: pd.DataFrame, probabilities: pd.DataFrame, alpha: floa
         "suspect_label": False,
         "reason": "",
         "conformity": medians["conformity"],
-        "conforms": (medians["conformity"] > alpha)
-        .astype("boolean")
-        .mask(is_untested & ~(medians["conformity"] <= alpha)),
+        "conforms": passes.astype("boolean").mask(is_untested & ~fails),
         "conformity_with_any": medians["conformity_with_any"],
         "fault": "",
         "is_undecided": is_undecided,

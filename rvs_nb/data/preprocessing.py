@@ -124,10 +124,8 @@ def preprocess(X: Any, method: str, training: Any = None, y: Any = None) -> Any:
     if needs_spectra and (values.shape[1] < 11 or not np.ptp(values, axis=1).all()):
         raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
     learnt_from = pd.DataFrame(values if training is None else np.asarray(training, float), columns=columns)
-    fitted_values = fit_steps([step.set_output(transform="default") for step in steps], learnt_from, y).to_numpy(
-        copy=True
-    )
-    values = fitted_values if training is None else _after(steps, values)
+    transformed = fit_steps([step.set_output(transform="default") for step in steps], learnt_from, y)
+    values = transformed.to_numpy(copy=True) if training is None else _after(steps, values)
     result = _like(frame, values)
     if quantity and any(isinstance(step, IntensityConversion) for step in steps):
         result.attrs["quantity"] = "absorbance"

@@ -14,10 +14,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .damage import selected_positions
-from .spectra import label_axis, unit_of
+from .spectra import label_axis
 from .style import as_typed, axes, legend_beside
 from ..method.cell_cleaner import CellCleaner
 from ..method.input import as_pandas
+from ..method.matching import stated_unit
 from ..method.pipelines import cleaner_of
 
 # %% ../../nbs/display/11_cell_map.ipynb #72942e55
@@ -46,7 +47,7 @@ def plot_cell_map(X: Any, cleaner: CellCleaner | None = None, fitted: Any = None
     X = as_pandas(X)
     changes = (cleaner or cleaner_of(fitted) or CellCleaner().fit(X)).changes(X)
     ax, table = axes(ax, (9, 4)), pd.DataFrame(X)
-    axis = label_axis(ax, list(table.columns), unit_of(X))
+    axis = label_axis(ax, list(table.columns), stated_unit(X))
     draw_cells(ax, axis, changes, len(table))
     if fitted is not None:
         _mark_selected(ax, axis, changes, selected_positions(fitted))

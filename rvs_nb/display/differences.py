@@ -20,8 +20,9 @@ from ..common.arrays import FloatArray
 from ..common.axis import spectral_axis
 from .classes import plot_classes
 from .findings import highlighted
-from .spectra import FEW_VARIABLES, draw_lines, label_axis, unit_of
+from .spectra import FEW_VARIABLES, draw_lines, label_axis
 from .style import as_typed, axes, canvas, class_line, legend_below
+from ..method.matching import stated_unit
 
 # %% ../../nbs/display/07_differences.ipynb #a8756ebf
 def plot_differences(
@@ -48,7 +49,7 @@ def plot_differences(
     values = table.to_numpy(float)
     is_spectrum = values.shape[1] > FEW_VARIABLES or spectral_axis(table.columns.tolist()) is not None
     figure, panels = _stacked_panels(figure, with_mean=is_spectrum, with_bands=validation is not None)
-    axis = label_axis(panels[-1], list(table.columns), unit_of(X))
+    axis = label_axis(panels[-1], list(table.columns), stated_unit(X))
     if is_spectrum:
         draw_lines(panels[0], axis, values.mean(axis=0, keepdims=True), color="black", lw=1)
         panels[0].set_ylabel("Mean,\nprocessed" if preprocessed else "Mean\nspectrum")
@@ -58,7 +59,7 @@ def plot_differences(
     if fitted is not None:
         main.vlines(axis[highlighted(fitted)], 0, 1, "black", ":", lw=0.7, transform=main.get_xaxis_transform())
     if validation is not None:
-        plot_stability(validation, fitted, unit_of(X), panels[-1])
+        plot_stability(validation, fitted, stated_unit(X), panels[-1])
     legend_below(figure, main)
     return figure
 

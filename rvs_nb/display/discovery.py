@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..common.arrays import BoolArray, FloatArray
-from .spectra import draw_lines, label_axis, unit_of
+from .spectra import draw_lines, label_axis
 from .style import as_typed, axes, canvas, class_line, legend_below
 from ..method.discovery import DRIFT, Discovery
+from ..method.matching import stated_unit
 
 # %% ../../nbs/display/13_discovery.ipynb #5cdfb6d6
 def plot_discovery(found: Discovery, figure: Figure | None = None) -> Figure:
@@ -32,7 +33,7 @@ def plot_discovery(found: Discovery, figure: Figure | None = None) -> Figure:
     figure = canvas(figure, (8.5, 3.6 if new is None else 5.6))
     panels = [axes(ax) for ax in figure.subplots(1 if new is None else 2, sharex=True, squeeze=False)[:, 0]]
     top, bottom = panels[0], panels[-1]
-    axis = label_axis(bottom, list(classes.columns), unit_of(classes))
+    axis = label_axis(bottom, list(classes.columns), stated_unit(classes))
     for g, (label, mean) in enumerate(classes.iterrows()):
         draw_lines(top, axis, mean.to_numpy()[None], lw=1, label=as_typed(label), **class_line(g))
     top.set_ylabel("Mean signal (data units)")

@@ -72,9 +72,9 @@ def variables_in_words(fitted: Fitted, validation: Validation | None, model: Any
 def ridge_in_words(fitted: Fitted) -> list[str]:
     """That the list does not come from TBIC, if that is so."""
     ridge = getattr(fitted, "ridge_", 0)
-    return [f"They were chosen by the ridge gain (ridge {ridge:.2g}), and not by TBIC, so some may be noise."] * (
-        ridge > 0
-    )
+    if not ridge:
+        return []
+    return [f"They were chosen by the ridge gain (ridge {ridge:.2g}), and not by TBIC, so some may be noise."]
 
 
 def by_size_in_words(fitted: Fitted, validation: Validation | None) -> list[str]:

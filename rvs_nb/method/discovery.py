@@ -377,10 +377,8 @@ def checked_batch(
         )
     shared = np.flatnonzero(~absent)
     values = check_table(pd.DataFrame(values[:, shared], index, columns[shared]))[0]
-    known, scales = (
-        known[:, shared],
-        np.where(np.ptp(known[:, shared], axis=0) > 0, known[:, shared].std(axis=0), np.inf),
-    )
+    known = known[:, shared]
+    scales = np.where(np.ptp(known, axis=0) > 0, known.std(axis=0), np.inf)
     means = np.array([known[codes == g].mean(axis=0) for g in range(codes.max() + 1)])
     grouping = find_specimens(X_new, cdist(values / scales, means / scales).argmin(axis=1), new_groups, values)
     return NewRows(values, grouping.numbers, index, grouping), shared

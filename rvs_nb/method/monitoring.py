@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, pairwise
@@ -170,7 +169,6 @@ class Problem(NamedTuple):
     X: pd.DataFrame
     y: Any
     specimens: Specimens
-    only_predicts: bool = False  # the fits to a fold need no auditor
 
 # %% ../../nbs/method/15_monitoring.ipynb #edbc0cb5
 class Level(NamedTuple):
@@ -184,14 +182,8 @@ class Level(NamedTuple):
 def fit_level(problem: Problem, gamma: float, earlier: Handover) -> tuple[Level, Handover]:
     """Fit the selector at one level, starting from what the `earlier` one handed on."""
     fitted = clone(problem.selector).set_params(gamma=gamma, n_jobs=1, progress=False)
-    if problem.only_predicts:
-        fitted.set_params(calibrate=False)
     try:
-        with (
-            without_audit() if problem.only_predicts else nullcontext(),
-            collected_warnings() as caught,
-            fitting(fitted, problem.X, problem.y, problem.specimens) as training,
-        ):
+        with collected_warnings() as caught, fitting(fitted, problem.X, problem.y, problem.specimens) as training:
             check = earlier.check or cross_check_labels(training, fitted.random_state)
             selection = fit_selector(fitted, training, check if fitted.screening else None, earlier.selection)
     except ValueError as error:
@@ -243,12 +235,14 @@ def add_accuracies(levels: list[Level], problem: Problem, cv: int, n_jobs: int |
 
 def correct_in_fold(problem: Problem, gammas: list[float], held_out: BoolArray) -> FloatArray:
     """For each level and held-out row, 1 if it is predicted rightly and 0 if not; NaN for a level that failed."""
-    quiet = clone(problem.selector).set_params(progress=False)
+    quiet = clone(problem.selector).set_params(progress=False, calibrate=False)
     rows = ~held_out
-    others = Problem(quiet, problem.X[rows], problem.y[rows], problem.specimens[rows], only_predicts=True)
+    others = Problem(quiet, problem.X[rows], problem.y[rows], problem.specimens[rows])
+    with without_audit():
+        levels = fit_levels(others, gammas, n_jobs=1)
     X, y = problem.X.to_numpy()[held_out], problem.y[held_out]
     correct = np.full((len(gammas), len(y)), np.nan)
-    for row, (_, fitted, _) in enumerate(fit_levels(others, gammas, n_jobs=1)):
+    for row, (_, fitted, _) in enumerate(levels):
         if fitted is not None:
             correct[row] = fitted.classes_[fitted._log_joint(X).argmax(axis=1)] == y
     return correct

@@ -212,10 +212,8 @@ def log_tables(search: Search, names: pd.Index) -> tuple[pd.DataFrame, pd.DataFr
     """Three tables: the steps, every candidate's TBIC difference at each step, and the round that it reached."""
     log, criterion = search.log, "ridge_gain" if search.proposer.sample.ridge else "tbic_difference"
     index, shape = pd.RangeIndex(1, len(log) + 1, name="step"), (len(log), len(names))
-    headings, labels = (
-        ["action", "variable", "replaces", "model", criterion, "decision", "subset", "hurdle"],
-        names.tolist(),
-    )
+    headings = ["action", "variable", "replaces", "model", criterion, "decision", "subset", "hurdle"]
+    labels = names.tolist()
     steps = pd.DataFrame([_describe(entry, labels) for entry in log], index, headings, dtype=object)
     gains = np.reshape([_sign(entry) * entry.proposal.gains for entry in log], shape)
     differences = pd.DataFrame(np.where(np.isfinite(gains), gains, np.nan), index, names)

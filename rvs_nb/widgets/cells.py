@@ -18,9 +18,10 @@ from ..common.arrays import FloatArray
 from ..data.adulteration import spoil_cells
 from ..display.cell_map import draw_cells
 from ..display.panel import Panel, View, latest, row, snapshot
-from ..display.spectra import label_axis, unit_of
+from ..display.spectra import label_axis
 from ..display.style import LONGEST_TITLE, as_typed, axes, legend_beside
 from ..display.trimming_widget import slider
+from ..method.matching import stated_unit
 
 # %% ../../nbs/widgets/01_cells.ipynb #87f34460
 Clean = Callable[[FloatArray], tuple[FloatArray, Any]]  # gives the mended table, and each cell's direction
@@ -51,12 +52,12 @@ def cells_view(X: pd.DataFrame, clean: Clean, share: float, size: float, sample:
 
     figure = Figure((10, 3.4), layout="constrained")
     left, right = map(axes, figure.subplots(1, 2))
-    axis = label_axis(left, list(X.columns), unit_of(X))
+    axis = label_axis(left, list(X.columns), stated_unit(X))
     left.plot(axis, damaged[sample], color="silver", lw=2, label="damaged")
     left.plot(axis, mended[sample], color="black", lw=0.7, label="mended")
     left.set(ylabel="Signal", title=f"Sample {sample}")
     left.legend(frameon=False)
-    label_axis(right, list(X.columns), unit_of(X))
+    label_axis(right, list(X.columns), stated_unit(X))
     draw_cells(right, axis, pd.DataFrame({"row": rows, "column": columns, "kind": kinds}), len(X))
     right.set_title("The cells that were mended")
     if len(rows):

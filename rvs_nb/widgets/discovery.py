@@ -16,9 +16,10 @@ from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..data.challenge import starches_with_hidden_class
 from ..display.discovery import plot_p_values
 from ..display.panel import Panel, View, latest, row, snapshot
-from ..display.spectra import draw_lines, label_axis, unit_of
+from ..display.spectra import draw_lines, label_axis
 from ..display.style import axes
 from ..display.trimming_widget import slider
+from ..method.matching import stated_unit
 
 # %% ../../nbs/widgets/02_discovery.ipynb #93ced760
 Search = Callable[[FloatArray, IntArray, FloatArray], tuple[FloatArray, BoolArray, bool]]
@@ -49,7 +50,7 @@ def discovery_view(search: Search, hidden: int, n_strangers: int, drift: float) 
     X, y, batch, is_stranger = starches_with_hidden_class(hidden, n_strangers)
     figure = Figure((10, 3.6), layout="constrained")
     left, right = map(axes, figure.subplots(1, 2))
-    axis = label_axis(right, list(X.columns), unit_of(X))
+    axis = label_axis(right, list(X.columns), stated_unit(X))
     X_new = batch.to_numpy() + drift * np.exp(-0.5 * ((axis - 1735) / 15) ** 2)
     p_values, proposed, has_moved = search(X.to_numpy(), y, X_new)
 

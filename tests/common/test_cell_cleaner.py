@@ -145,7 +145,7 @@ def test_each_fold_has_a_cleaner_of_its_own(monkeypatch):
     assert sizes.count(40) == 3 and result.accuracy > 0.9
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("name", "warning", "kind"),
     [

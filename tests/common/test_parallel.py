@@ -16,7 +16,7 @@ def test_workers_do_not_change_a_sweep_or_a_choice_of_model(experiment):
     pd.testing.assert_frame_equal(one, two, check_exact=True)
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     "table_of",
     [

@@ -269,7 +269,7 @@ CASES = [
 ]
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("name", "ends", "message"), CASES)
 def test_python_the_command_line_and_the_explorer_agree(name, ends, message, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

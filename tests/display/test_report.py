@@ -234,7 +234,7 @@ OUT_OF_BOUNDS = """cells => cells.filter(cell =>
 ).map(cell => cell.textContent)"""
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("n_classes", [6, 20])
 def test_nothing_is_clipped_or_hidden_on_paper_or_on_a_phone(browser, tmp_path, no_pictures, n_classes):
     flagged = write_crowded_report(tmp_path / "r.html", n_classes)

@@ -118,7 +118,6 @@ def test_the_plain_search_on_the_reference_draws(reference, name, expected):
     assert stepwise_search(*read_draw(reference, name), 0.05) == expected
 
 
-@pytest.mark.slow
 def test_plain_emst_on_the_reference_draw(reference):
     found = fit_emst(*read_draw(reference, "simulated.csv"), 3, 0.05)
     assert found.subset == [0, 1, 2] and found.kept.sum() == 480 and not found.kept[500:].any()

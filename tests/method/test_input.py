@@ -68,7 +68,7 @@ def test_constant_and_duplicate_columns_are_passed_over(make, Xy):
     np.testing.assert_allclose(make().fit(padded, y).predict_proba(padded), make().fit(X, y).predict_proba(X))
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("scale", "offset"), [(1e-9, 0), (1, 1e7), (1e12, 0)])
 @pytest.mark.parametrize("model", ["auto", "all"])
 def test_units_do_not_matter(make, Xy, scale, offset, model):

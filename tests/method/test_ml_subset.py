@@ -20,7 +20,7 @@ def test_recovery(p, draws):
     assert sum({0, 1, 2} <= set(MLSubsetSelector(p).fit(d.X, d.y).selected_) for d in sets) >= 0.99 * draws
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("n", [30, 150], ids=["estimated on F", "restricted to F"])

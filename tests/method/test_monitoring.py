@@ -28,7 +28,7 @@ def test_tolerance_pairs_each_variable_once():
         hamming([1], [2], tolerance=-1)
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("selector", [TBICSelector(), MLSubsetSelector(3)], ids=["TBIC", "ML"])
 @pytest.mark.parametrize(("outliers", "wrong"), [(0, 0), (0, 50), (50, 30)])
 def test_suggested_gamma(selector, outliers, wrong):
@@ -67,7 +67,7 @@ def test_a_level_starts_from_the_one_above_and_still_sees_masking(experiment):
     assert set(path.table["subset"][3]) - {"x1", "x2", "x3"}
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("kind", [TBICSelector, lambda **settings: MLSubsetSelector(2, **settings)], ids=["TBIC", "ML"])
 def test_without_screening_every_level_starts_afresh(experiment, kind):
     X, y = experiment.X.iloc[:, :5], experiment.y
@@ -77,7 +77,7 @@ def test_without_screening_every_level_starts_afresh(experiment, kind):
     pd.testing.assert_frame_equal(getattr(in_path, log), getattr(fresh, log))
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("gammas", [[0.1, 0.05, 0], np.linspace(0, 0.15, 16)], ids=["far apart", "two runs"])
 def test_workers_do_not_change_the_path(experiment, gammas):
     one, two = (monitor_gamma(TBICSelector(), experiment.X, experiment.y, gammas, n_jobs=n) for n in (1, 2))

@@ -159,7 +159,7 @@ def test_arguments_reach_the_step_that_they_name():
         model.fit(X, Y, select__groups=groups)
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("steps", ["", "absorbance", "derivative", "smooth:5,derivative2:7", "snv", "baseline"])
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_needed_columns_are_those_that_move_the_prediction(steps):

@@ -188,7 +188,7 @@ def check_layout(layout, seed):
     assert (None if table.axis is None else table.axis.tolist()) == expected.get("axis", d.axis.tolist())
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_write_then_read(layout):

@@ -82,7 +82,7 @@ def test_directives_and_solutions_stay_out_of_the_pages(root, site):
     assert solutions > 10
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("module", "name"), list(each_name(PUBLIC)))
 def test_each_example_runs_alone_as_its_page_shows_it(module, name, site, request, tmp_path, monkeypatch):
     if module == "rvs_nb.data.quadram":

@@ -452,7 +452,6 @@ def download(notebook, name):
     return started.value.path()
 
 
-@pytest.mark.slow
 def test_explorer_takes_an_upload_through_to_its_downloads_and_its_code(notebook):
     data = simulate_experiment(120, 0, 4)
     twice = data.X.assign(label=data.y, specimen=1000 + data.X.index).iloc[sorted([*range(120)] * 2)]

@@ -82,7 +82,6 @@ def test_the_tabs_agree_on_every_test_sample(monkeypatch):
             assert caption.startswith("Not flagged.") and "it conforms" in caption
 
 
-@pytest.mark.slow
 def test_results_show_only_under_their_own_settings():
     explorer = starches_explorer("Coffee")
     settings = explorer.settings

@@ -31,7 +31,7 @@ def caught_in_view(panel):
     return np.array(counts, int)
 
 
-@pytest.mark.slow
+@pytest.mark.slow_after_first
 @pytest.mark.filterwarnings("ignore:Trimming removed")
 @pytest.mark.parametrize("runs", [None, trimmed_runs])
 def test_the_default_view_catches_what_redda_catches(runs):

@@ -31,9 +31,10 @@ from .sources import Source
 from ..identity import sample_names
 from ..pairs import plot_pairs
 from ..panel import View, snapshot
-from ..spectra import draw_lines, label_axis, plot_spectra, unit_of
+from ..spectra import draw_lines, label_axis, plot_spectra
 from ..style import as_typed, axes, legend_below, without_glyph_warnings
 from ...method.cell_cleaner import CellCleaner
+from ...method.matching import stated_unit
 from ...method.ml_subset import MLSubsetSelector
 from ...method.stepwise import TBICSelector
 from ...plain.gaussian import Classes, Gaussian
@@ -221,7 +222,7 @@ def planted_view(found: Exploration, fault: Fault, log_density: LogDensity | Non
 
     figure = Figure((10, 3), layout="constrained")
     ax = axes(figure.subplots())
-    axis = label_axis(ax, list(raw.columns), unit_of(raw))
+    axis = label_axis(ax, list(raw.columns), stated_unit(raw))
     draw_lines(ax, axis, raw.to_numpy(), color="silver", lw=2.5)
     draw_lines(ax, axis, altered.to_numpy(), color="black", lw=0.6)
     ax.set(ylabel="Signal", title=f"{as_typed(found.data.name)}, {sample_in_words(found, fault)}")
