@@ -78,7 +78,7 @@ def caption_of(figure):
     return figure.locator(".frames-captions p:visible").text_content()
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SLIDERS)
 def test_the_keyboard_changes_the_figure_with_the_network_off(root, whole_site, browser, name):
     figure = open_figure(whole_site, browser, name)
