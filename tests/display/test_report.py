@@ -251,4 +251,6 @@ def test_nothing_is_clipped_or_hidden_on_paper_or_on_a_phone(browser, tmp_path, 
         assert all(name in visible for name in flagged) and visible.count("stored in cellar 11") == len(flagged)
         if media == "print":
             assert page.locator("tr:visible").count() == page.locator("tr").count()
+            for whole in (page.locator(".counts"), page.locator("table", has_text="mistaken for")):
+                assert whole.evaluate("table => getComputedStyle(table).breakInside") == "avoid"
     page.close()
