@@ -18,13 +18,20 @@ def lab(seed=0, n_training=120, n_known=60, n_strangers=20, n_columns=40):
     return X[:n_training], y[:n_training], X[n_training:]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_class_and_its_variables_are_found_despite_bad_training_rows(seed):
+def lab_with_bad_training_rows(seed):
     X, y, batch = lab(seed)
     X[:3] += np.random.default_rng(seed).normal(0, 1e4, (3, 40))
-    at_a_given_level, by_default = (
-        discover(X, mislabel(y, 3, seed)[0], batch, gamma=gamma) for gamma in (0.05, "auto")
-    )
+    return X, mislabel(y, 3, seed)[0], batch
+
+
+@pytest.mark.parametrize("seed", [0, 1, pytest.param(2, marks=pytest.mark.xfail(reason="a fourth enters by chance"))])
+def test_exactly_the_variables_of_the_class_are_found_by_default(seed):
+    assert discover(*lab_with_bad_training_rows(seed)).selected.tolist() == [37, 38, 39]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_class_and_its_variables_are_found_despite_bad_training_rows(seed):
+    at_a_given_level, by_default = (discover(*lab_with_bad_training_rows(seed), gamma=g) for g in (0.05, "auto"))
     for found in (at_a_given_level, by_default):
         assert found.finding == "new class" and found.proposed[60:].sum() >= 19 and found.proposed[:60].sum() <= 5
     assert at_a_given_level.selected.tolist() == [37, 38, 39]

@@ -24,6 +24,12 @@ def test_recovery(draws):
     assert automatic.count([0, 1, 2]) >= 0.95 * draws
 
 
+@pytest.mark.slow
+@pytest.mark.xfail(reason="in 2 of the draws, a fourth variable has a positive TBIC difference by chance")
+def test_recovery_by_default_in_99_draws_of_100():
+    assert sum(chosen(seed) == [0, 1, 2] for seed in range(100)) >= 99
+
+
 @pytest.mark.parametrize("seed", [pytest.param(s, marks=[pytest.mark.slow] * (s >= 3)) for s in range(20)])
 def test_screening_changes_nothing(seed):
     assert chosen(seed) == chosen(seed, screening=False)
