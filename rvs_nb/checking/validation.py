@@ -362,7 +362,7 @@ def _summary(result: Validation) -> str:
 
 def _stability_in_words(result: Validation) -> str:
     if result.frequencies.isna().all():
-        return "The model mixes the variables, so its choices cannot be traced to them."
+        return "The model mixes the variables, or a step does not declare them, so its choices cannot be traced."
     if result.bands.empty:
         return "Nothing was selected in any fold."
     stable = result.bands[result.bands["stable"]]

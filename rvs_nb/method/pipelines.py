@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
@@ -33,14 +34,14 @@ from .base import Estimator, check_absent, record_of
 from .cell_cleaner import CellCleaner, clean
 from .input import as_pandas, check_labels, check_table
 from .matching import check_unit, match_table, stated_unit
-from .tracing import empty_after, needed_before, surviving_columns, transformed
+from .tracing import HOW_TO_DECLARE, empty_after, is_projection, needed_before, surviving_columns
 
 # %% auto #0
 __all__ = ['SpectralTransformer', 'SpectralPipeline', 'steps_of', 'checked_steps', 'cleaner_of', 'fills_empty_cells',
            'split_steps', 'fit_pipeline', 'specimens_for', 'restored_on_failure', 'arguments_by_step', 'fit_step',
            'fitted_in_place', 'fit_steps', 'preprocess_new', 'without_unknown_axis', 'are_unnamed', 'apply_step',
-           'raw_columns_needed', 'raw_columns', 'unit_of', 'traced_columns', 'names_after', 'traced_names',
-           'name_slice', 'container_of', 'in_container', 'as_spectral', 'named_steps']
+           'transformed', 'raw_columns_needed', 'raw_columns', 'unit_of', 'traced_columns', 'names_after',
+           'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral', 'named_steps']
 
 # %% ../../nbs/method/17_pipelines.ipynb #985bea8d
 class SpectralTransformer(Pipeline):
@@ -268,6 +269,8 @@ def fit_steps(
             step.n_features_in_ = values.shape[1]
         values = apply_step(step, values, X.index)
         positions = surviving_columns(step, positions, values.shape[1])
+        if columns is not None and positions is None and not is_projection(step):
+            warn(f"The variables after {type(step).__name__} are only numbered. {HOW_TO_DECLARE}")
         gives_names = container_of(step) != "default" and hasattr(step, "get_feature_names_out")
         shown = step.get_feature_names_out() if gives_names else None
         _check_result(step, X.index[np.isnan(values).any(axis=1)], is_first=step is steps[0])
@@ -372,6 +375,13 @@ def apply_step(step: Any, values: FloatArray, index: pd.Index | None = None) -> 
     if getattr(step, "input_unit", None) in ("transmittance", "reflectance"):
         unknown |= values <= 0  # these have no logarithm
     return np.where(unknown, np.nan, result)
+
+
+def transformed(step: Any, values: FloatArray) -> FloatArray:
+    """A fitted step's result for complete rows, which it is given in the form that it was fitted to."""
+    names = getattr(step, "feature_names_in_", None)
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # we report what went wrong ourselves
+        return np.asarray(step.transform(values if names is None else pd.DataFrame(values, columns=names)), float)
 
 # %% ../../nbs/method/17_pipelines.ipynb #44ce4128
 def raw_columns_needed(pipeline: Any) -> BoolArray:

@@ -8,11 +8,13 @@ import polars as pl
 import pytest
 from chemotools.derivative import SavitzkyGolay
 from chemotools.feature_selection import RangeCut
+from chemotools.projection import OrthogonalSignalCorrection
 from chemotools.scatter import StandardNormalVariate
 from scipy.signal import savgol_filter
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, clone
 from sklearn.compose import make_column_transformer
 from sklearn.decomposition import PCA
+from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline, make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
@@ -49,13 +51,20 @@ class Roll(BaseEstimator):
     def transform(self, X):
         return np.roll(X, 1, axis=1)
 
+    def get_feature_names_out(self, names):
+        return np.roll(names, 1)
+
+
+def backwards(_, names):
+    return names[::-1]
+
 
 MOVING_STEPS = {
     "by position": make_column_transformer((StandardScaler(), slice(30, 60)), remainder="passthrough"),
     "by name": make_column_transformer(("passthrough", ["1100", "1020", "1002"])),
     "blocks of SNV": make_column_transformer(("drop", [0]), (StandardNormalVariate(), slice(None, 0, -1))),
-    "reversed": FunctionTransformer(lambda X: np.asarray(X)[:, ::-1]),
-    "reversed SNV": FunctionTransformer(lambda X: snv(X)[:, ::-1]),
+    "reversed": FunctionTransformer(lambda X: np.asarray(X)[:, ::-1], feature_names_out=backwards),
+    "reversed SNV": FunctionTransformer(lambda X: snv(X)[:, ::-1], feature_names_out=backwards),
     "union": make_union(RangeCut(30, 60), RangeCut(0, 30)),
     "own class": Roll(),
 }
@@ -78,24 +87,61 @@ def test_validation_an_ordinary_pipeline_and_empty_cells_follow_the_move():
         model.predict(X.drop(columns=X.columns[5:20]))
 
 
+class Doubling(OneToOneFeatureMixin, BaseEstimator):
+    window_length_ = 1
+
+    def fit(self, X, y=None):
+        return self
+
+    def transform(self, X):
+        return 2 * np.asarray(X)
+
+
+@pytest.mark.parametrize("naming", ["text", "numbers"])
 @pytest.mark.parametrize(
-    ("function", "keeps_names"),
+    ("step", "n_needed"),
     [
-        (snv, True),
-        (lambda X: savgol_filter(X, 11, 2, deriv=1), True),
-        (lambda X: np.gradient(X, axis=1), True),
-        (lambda X: savgol_filter(X, 11, 2, deriv=1)[:, ::-1], False),
-        (lambda X: np.roll(savgol_filter(X, 11, 2), 2, axis=1), False),
-        (lambda X: np.fft.fft(X).real, False),
-        (lambda X: np.cumsum(X, axis=1), False),
-        (lambda X: X @ np.random.default_rng(0).normal(size=(60, 60)), False),
-        (lambda X: np.sort(X, axis=1), False),
+        (FunctionTransformer(snv, feature_names_out="one-to-one"), 60),
+        (FunctionTransformer(lambda X: savgol_filter(X, 11, 2, deriv=1), feature_names_out="one-to-one"), 60),
+        (FunctionTransformer(lambda X: np.gradient(X, axis=1), feature_names_out="one-to-one"), 60),
+        (FunctionTransformer(np.arcsinh), 1),
+        (Doubling(), 1),
+        (SimpleImputer(), 1),
+        (OrthogonalSignalCorrection(1), 60),
+    ],
+)
+@pytest.mark.filterwarnings("error:The variables after")
+def test_a_step_that_keeps_its_columns_in_place_keeps_their_names(step, n_needed, naming):
+    model = spectral(clone(step)).fit(NAMINGS[naming], Y)
+    assert model[-1].columns_.equals(NAMINGS[naming].columns)
+    assert raw_columns_needed(model).sum() == n_needed
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        snv,
+        lambda X: savgol_filter(X, 11, 2, deriv=1)[:, ::-1],
+        lambda X: np.roll(savgol_filter(X, 11, 2), 2, axis=1),
+        lambda X: np.fft.fft(X).real,
+        lambda X: np.cumsum(X, axis=1),
+        lambda X: X @ np.random.default_rng(0).normal(size=(60, 60)),
+        lambda X: np.sort(X, axis=1),
     ],
 )
 @pytest.mark.filterwarnings("ignore:Nothing")
-def test_a_function_that_mixes_columns_gives_no_names(function, keeps_names):
-    model = spectral(FunctionTransformer(function)).fit(NAMINGS["numbers"], Y)
-    assert model[-1].columns_.tolist() == list(AXIS if keeps_names else range(60))
+def test_a_function_that_declares_nothing_gives_no_names_and_says_how_to(function, tmp_path):
+    with pytest.warns(UserWarning, match="after FunctionTransformer are only numbered.*one-to-one"):
+        model = spectral(FunctionTransformer(function)).fit(NAMINGS["numbers"], Y)
+    assert model[-1].columns_.tolist() == list(range(60))
+    with pytest.raises(ValueError, match="one-to-one"):
+        write_report(model, NAMINGS["numbers"], Y, tmp_path / "report.html")
+
+
+@pytest.mark.filterwarnings("ignore:The variables after")
+def test_a_union_that_treats_each_column_twice_gives_no_names():
+    model = spectral(make_union(StandardScaler(), StandardNormalVariate())).fit(X, Y)
+    assert model[-1].columns_.tolist() == list(range(120))
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,7 @@ from .pictures import bad_cells, pictures_of
 from ...method.input import as_pandas
 from ...method.matching import stated_unit
 from ...method.pipelines import as_spectral, preprocess_new, steps_of, traced_columns
+from ...method.tracing import HOW_TO_DECLARE
 
 # %% ../../../nbs/display/report/01_page.ipynb #bc557773
 def write_report(
@@ -55,9 +56,10 @@ def write_report(
     check_replaceable(file, "report")
     model = as_spectral(fitted, getattr(X, "columns", None))
     *preprocessing, estimator = steps_of(model)
-    positions = traced_columns(steps_of(model)) if isinstance(estimator, Fitted) else None
-    if positions is None:
-        raise ValueError("A report needs a selector or a BaggedREDDA, after steps that keep the variables apart.")
+    positions = traced_columns(steps_of(model))
+    if positions is None or not isinstance(estimator, Fitted):
+        problem = "A report needs a selector or a BaggedREDDA, after steps that keep the variables apart."
+        raise ValueError(f"{problem} {HOW_TO_DECLARE}" if positions is None else problem)
     reading = _reading_of(y, meta)
 
     with noted_warnings() as own:
