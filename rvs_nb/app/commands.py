@@ -48,7 +48,6 @@ from ..method.monitoring import monitor_gamma
 from rvs_nb.method.pipelines import (
     SpectralPipeline,
     as_spectral,
-    cleaner_of,
     fit_steps,
     named_steps,
     preprocess_new,
@@ -250,9 +249,9 @@ def _selector(options: Namespace, **settings: Any) -> Any:
 # %% ../../nbs/app/02_commands.ipynb #3a7021fd
 def preprocessed_training(steps: list[Any], data: Table) -> pd.DataFrame:
     """The table after the steps of `--preprocess`, for a command that keeps no model."""
-    X = fit_steps(steps, data.X, data.y)
-    if steps and cleaner_of(steps[0]):
-        print(f"The cleaner filled {counted_noun(len(steps[0].changes(data.X)), 'cell')}.", file=sys.stderr)
+    X, changes = fit_steps(steps, data.X, data.y)
+    if changes is not None:
+        print(f"The cleaner filled {counted_noun(len(changes), 'cell')}.", file=sys.stderr)
     return X
 
 

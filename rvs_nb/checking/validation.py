@@ -161,7 +161,7 @@ def checked_samples(model: Any, X: Any, y: Any, groups: Any) -> Samples:
     labels, mended = check_labels(y, index), values
     if cleaner_of(model):
         with collected_warnings():  # the folds will give them
-            mended = np.asarray(fit_steps([CellCleaner()], pd.DataFrame(values, index, columns), labels))
+            mended = fit_steps([CellCleaner()], pd.DataFrame(values, index, columns), labels).table.to_numpy()
     mended = without_empty_cells(mended)
     return Samples(values, index, columns, labels, find_specimens(X, labels, groups, mended), mended)
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['CORRECTIONS', 'FILTERS', 'PREPROCESSING', 'preprocessing_steps', 'asks_to_clean', 'preprocessing_step', 'preprocess',
-           'in_ranges']
+           'check_spectra', 'in_ranges']
 
 # %% ../../nbs/data/07_preprocessing.ipynb #1c03f003
 import re
@@ -28,7 +28,7 @@ from rvs_nb.common.steps import (
 )
 from ..common.user_warnings import warn
 from ..method.cell_cleaner import CellCleaner
-from ..method.pipelines import apply_step, fit_steps
+from ..method.pipelines import apply_steps, fit_steps
 from ..reading.quantities import LOGARITHMIC
 from ..reading.words import key
 
@@ -120,25 +120,21 @@ def preprocess(X: Any, method: str, training: Any = None, y: Any = None) -> Any:
     values = _spectra_of(frame, columns, asks_to_clean(method))
     quantity = X.attrs.get("quantity") if isinstance(X, pd.DataFrame) else None
     steps = preprocessing_steps(method, max(11, values.shape[1]), quantity)  # a shorter table is refused just below
-    needs_spectra = any(not isinstance(step, CellCleaner) for step in steps)
-    if needs_spectra and (values.shape[1] < 11 or not np.ptp(values, axis=1).all()):
-        raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
+    check_spectra(values, steps, method)
     learnt_from = pd.DataFrame(values if training is None else np.asarray(training, float), columns=columns)
-    transformed = fit_steps([step.set_output(transform="default") for step in steps], learnt_from, y)
-    values = transformed.to_numpy(copy=True) if training is None else _after(steps, values)
+    transformed = fit_steps([step.set_output(transform="default") for step in steps], learnt_from, y).table
+    values = transformed.to_numpy(copy=True) if training is None else apply_steps(steps, pd.DataFrame(values))[0]
     result = _like(frame, values)
     if quantity and any(isinstance(step, IntensityConversion) for step in steps):
         result.attrs["quantity"] = "absorbance"
     return result
 
 # %% ../../nbs/data/07_preprocessing.ipynb #b36a7f0b
-def _after(steps: list[Any], values: FloatArray) -> FloatArray:
-    for step in steps:
-        values = apply_step(step, values)
-        if step is not steps[-1] and np.isnan(values).any():
-            row = np.isnan(values).any(axis=1).argmax()
-            raise ValueError(f"The row at position {row} is mostly empty or bad, and cannot be filled. Drop it.")
-    return values
+def check_spectra(values: FloatArray, steps: list[Any], method: str) -> None:
+    """Raise a ValueError if the steps are for spectra, and these rows are none."""
+    needs_spectra = any(not isinstance(step, CellCleaner) for step in steps)
+    if needs_spectra and (values.shape[1] < 11 or not np.ptp(values, axis=1).all()):
+        raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
 
 
 def _spectra_of(table: Any, columns: Any, allow_empty: bool) -> FloatArray:

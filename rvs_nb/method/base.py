@@ -81,13 +81,13 @@ def match_to_fit(fitted: Estimator, X: Any) -> Matched:
     return matched
 
 
-def check_absent(fitted: Estimator, absent: BoolArray) -> None:
+def check_absent(fitted: Estimator, absent: BoolArray, note: str = "") -> None:
     """Raise a ValueError if no row could be classified without these columns."""
     if absent.all() or not fitted._can_classify(absent[None])[0]:
         raise ValueError(
             f"X lacks {absent.sum()} of the {len(absent)} columns that the model was fitted on: "
             f"{listed(fitted.columns_[absent])}. It cannot do without {lacking(fitted, absent)}, and nothing is "
-            "extrapolated or bridged across a gap. Add them, or fit again on the columns that both tables have."
+            f"extrapolated or bridged across a gap. Add them, or fit again on the columns that both tables have.{note}"
         )
 
 # %% ../../nbs/method/06_base.ipynb #1668fa85

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import narwhals
 import numpy as np
@@ -39,9 +39,9 @@ from .tracing import HOW_TO_DECLARE, empty_after, is_projection, needed_before, 
 # %% auto #0
 __all__ = ['SpectralTransformer', 'SpectralPipeline', 'steps_of', 'checked_steps', 'cleaner_of', 'fills_empty_cells',
            'split_steps', 'fit_pipeline', 'specimens_for', 'restored_on_failure', 'arguments_by_step', 'fit_step',
-           'fitted_in_place', 'fit_steps', 'preprocess_new', 'without_unknown_axis', 'are_unnamed', 'apply_step',
-           'transformed', 'raw_columns_needed', 'raw_columns', 'unit_of', 'traced_columns', 'names_after',
-           'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral', 'named_steps']
+           'fitted_in_place', 'Preprocessed', 'fit_steps', 'preprocess_new', 'without_unknown_axis', 'are_unnamed',
+           'apply_steps', 'apply_step', 'transformed', 'raw_columns_needed', 'raw_columns', 'unit_of', 'traced_columns',
+           'names_after', 'traced_names', 'name_slice', 'container_of', 'in_container', 'as_spectral', 'named_steps']
 
 # %% ../../nbs/method/17_pipelines.ipynb #985bea8d
 class SpectralTransformer(Pipeline):
@@ -181,7 +181,7 @@ def fit_pipeline(pipeline: SpectralTransformer, X: Any, y: Any, groups: Any, par
     if last is not None:
         groups = specimens_for(steps, X, labels, arguments.get(id(last), {}).pop("groups", groups))
     with restored_on_failure(steps), noted_warnings() as notes:
-        table = fit_steps(steps, raw, labels, groups, arguments, partial(fit_step, pipeline))
+        table = fit_steps(steps, raw, labels, groups, arguments, partial(fit_step, pipeline)).table
         if last is not None:
             fit_step(pipeline, last, table, labels, {"groups": groups} | arguments.get(id(last), {}))
             last.record_.update(record_of(values, columns, labels, stated_unit(X)), warnings=notes)
@@ -249,6 +249,13 @@ def fitted_in_place(step: Any, X: Any, y: Any, arguments: dict[str, Any]) -> Any
     return step.fit(X, y, **arguments)
 
 # %% ../../nbs/method/17_pipelines.ipynb #811d69d4
+class Preprocessed(NamedTuple):
+    """A table after the steps."""
+
+    table: pd.DataFrame
+    changes: pd.DataFrame | None  # the cells that a cleaner filled, if the steps begin with one
+
+
 def fit_steps(
     steps: list[Any],
     X: pd.DataFrame,
@@ -256,9 +263,9 @@ def fit_steps(
     groups: Any = None,
     arguments: dict[int, Any] | None = None,
     fit: Callable[..., Any] = fitted_in_place,
-) -> pd.DataFrame:
-    """Fit each step in turn, and return the preprocessed table, with the names of `X` if they can be traced."""
-    values = X.to_numpy()
+) -> Preprocessed:
+    """Fit each step in turn. The preprocessed table has the names of `X`, if they can be traced."""
+    values, changes = X.to_numpy(), None
     positions: IntArray | None = np.arange(X.shape[1])
     shown = X.columns if X.columns.inferred_type == "string" else None
     for step in steps:
@@ -267,14 +274,16 @@ def fit_steps(
         fit(step, given, y, _own_arguments(step, columns, groups) | (arguments or {}).get(id(step), {}))
         if not hasattr(step, "n_features_in_"):
             step.n_features_in_ = values.shape[1]
-        values = apply_step(step, values, X.index)
+        values, filled = apply_step(step, values, X.index)
+        changes = filled if step is steps[0] else changes
         positions = surviving_columns(step, positions, values.shape[1])
         if columns is not None and positions is None and not is_projection(step):
             warn(f"The variables after {type(step).__name__} are only numbered. {HOW_TO_DECLARE}")
         gives_names = container_of(step) != "default" and hasattr(step, "get_feature_names_out")
         shown = step.get_feature_names_out() if gives_names else None
         _check_result(step, X.index[np.isnan(values).any(axis=1)], is_first=step is steps[0])
-    return pd.DataFrame(values, X.index, None if positions is None else X.columns[positions], copy=False)
+    names = None if positions is None else X.columns[positions]
+    return Preprocessed(pd.DataFrame(values, X.index, names, copy=False), changes)
 
 
 def _check_result(step: Any, incomplete_rows: pd.Index, is_first: bool) -> None:
@@ -309,43 +318,35 @@ def _own_arguments(step: Any, columns: pd.Index | None, groups: Any) -> dict[str
     return {}
 
 # %% ../../nbs/method/17_pipelines.ipynb #21e94e06
-def preprocess_new(pipeline: SpectralTransformer, X: Any) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """New data after matching and the fitted steps; and the `changes` of the cleaner, if the steps begin with one."""
-    X, changes = as_pandas(X), None
+def preprocess_new(pipeline: SpectralTransformer, X: Any) -> Preprocessed:
+    """New data after matching and the fitted steps."""
+    X = as_pandas(X)
     steps, last = split_steps(pipeline)
     columns, unit = raw_columns(pipeline), unit_of(pipeline)
     check_unit(X, unit)
     if are_unnamed(columns):
         X = without_unknown_axis(X, names_were_lost=bool(steps) and pipeline._mean is None)
     values, index, absent = match_table(X, columns, "the pipeline", pipeline._mean)
-    for step in steps:
-        if isinstance(step, CellCleaner) and step is steps[0]:
-            values, changes = clean(step, pd.DataFrame(values, index, getattr(step, "feature_names_in_", None)))
-            changes["variable"] = columns[changes["column"]]
-        else:
-            values = apply_step(step, values, index)
-        before = absent
-        absent = empty_after(step, absent[None], values.shape[1])[0]
+    values, changes = apply_steps(steps, pd.DataFrame(values, index, columns, copy=False))
+    _check_needed(steps, last, absent, n_out=values.shape[1])
+    table = pd.DataFrame(values, index, names_after(steps, columns, values.shape[1]) if last is None else last.columns_)
+    table.attrs["unit"] = unit
+    return Preprocessed(table, changes)
+
+
+def _check_needed(steps: list[Any], last: Estimator | None, absent: BoolArray, n_out: int) -> None:
+    """Raise a ValueError if a step, or the estimator, cannot do without the absent columns."""
+    widths = [step.n_features_in_ for step in steps[1:]] + [n_out]
+    for step, width in zip(steps, widths, strict=False):
+        before, absent = absent, empty_after(step, absent[None], width)[0]
         if absent.all():
             raise ValueError(
                 f"X lacks {before.sum()} of the {len(before)} points that {type(step).__name__} works on, and that "
                 "step cannot do without them. Give whole spectra, or fit again on the range that both tables have."
             )
     if last is not None:
-        _check_needed(steps, last, absent)
-    names = names_after(steps, columns, values.shape[1]) if last is None else last.columns_
-    table = pd.DataFrame(values, index, names)
-    table.attrs["unit"] = unit
-    return table, changes
-
-
-def _check_needed(steps: list[Any], last: Estimator, absent: BoolArray) -> None:
-    try:
-        check_absent(last, absent)
-    except ValueError as error:
         windows = [type(step).__name__ for step in steps if hasattr(step, "window_length_")]
-        note = f" {windows[0]} also needs the neighbours of each variable." if windows else ""
-        raise ValueError(f"{error}{note}") from None
+        check_absent(last, absent, f" {windows[0]} also needs the neighbours of each variable." if windows else "")
 
 # %% ../../nbs/method/17_pipelines.ipynb #97841575
 def without_unknown_axis(X: Any, names_were_lost: bool) -> Any:
@@ -366,15 +367,26 @@ def are_unnamed(columns: pd.Index) -> bool:
     return bool(columns.equals(pd.RangeIndex(len(columns))))
 
 # %% ../../nbs/method/17_pipelines.ipynb #21088c8a
-def apply_step(step: Any, values: FloatArray, index: pd.Index | None = None) -> FloatArray:
-    """A fitted step's result, with NaN where it depends on an empty cell, or is not a number."""
-    if fills_empty_cells(step):  # it gets the names of the rows, for its warnings
-        return np.asarray(step.transform(pd.DataFrame(values, index, getattr(step, "feature_names_in_", None))))
+def apply_steps(steps: list[Any], X: pd.DataFrame) -> tuple[FloatArray, pd.DataFrame | None]:
+    """The values after the fitted steps, and the changes of the first if that is a cleaner."""
+    values, changes = X.to_numpy(), None
+    for step in steps:
+        values, filled = apply_step(step, values, X.index)
+        if step is steps[0] and filled is not None:
+            changes = filled.assign(variable=X.columns[filled["column"]])
+    return values, changes
+
+
+def apply_step(step: Any, values: FloatArray, index: pd.Index) -> tuple[FloatArray, pd.DataFrame | None]:
+    """A fitted step's result, with NaN for what is unknown, and its changes if it is a cleaner."""
+    if fills_empty_cells(step):
+        table = pd.DataFrame(values, index, getattr(step, "feature_names_in_", None))
+        return clean(step, table) if isinstance(step, CellCleaner) else (np.asarray(step.transform(table)), None)
     result = transformed(step, bridged(values, np.arange(1.0, values.shape[1] + 1)))
     unknown = empty_after(step, np.isnan(values), result.shape[1]) | ~np.isfinite(result)
     if getattr(step, "input_unit", None) in ("transmittance", "reflectance"):
         unknown |= values <= 0  # these have no logarithm
-    return np.where(unknown, np.nan, result)
+    return np.where(unknown, np.nan, result), None
 
 
 def transformed(step: Any, values: FloatArray) -> FloatArray:

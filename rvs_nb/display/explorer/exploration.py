@@ -24,7 +24,7 @@ from ...checking.validation import Validation, validate_if_possible
 from ...common.arrays import FloatArray, IntArray
 from ...common.user_warnings import listed, warn
 from ...data.adulteration import FAULTS, USUAL_SIZES
-from ...data.preprocessing import asks_to_clean, preprocess, preprocessing_steps
+from ...data.preprocessing import asks_to_clean, check_spectra, preprocessing_steps
 from ..damage import damage_in_words
 from ..differences import plot_differences
 from .sources import Source
@@ -33,9 +33,9 @@ from ..pairs import plot_pairs
 from ..panel import View, snapshot
 from ..spectra import draw_lines, label_axis, plot_spectra
 from ..style import as_typed, axes, legend_below, without_glyph_warnings
-from ...method.cell_cleaner import CellCleaner
 from ...method.matching import stated_unit
 from ...method.ml_subset import MLSubsetSelector
+from ...method.pipelines import Preprocessed, apply_steps, fit_steps
 from ...method.stepwise import TBICSelector
 from ...plain.gaussian import Classes, Gaussian
 
@@ -51,22 +51,27 @@ class Exploration:
     def __post_init__(self) -> None:
         self.data = self.source.challenge
         check_cells(self.source, self.preprocessing)
-        self.train, self.test = self.preprocessed(self.data.X_train), self.preprocessed(self.data.X_test)
-        training = self.train, self.data.y_train, self.data.groups_train
-        self.selector.fit(*training)
+        raw = self.data.X_train
+        self.steps = preprocessing_steps(self.preprocessing, max(11, raw.shape[1]))
+        check_spectra(self.source.spectra.X.to_numpy(), self.steps, self.preprocessing)
+        self.train, in_training = fit_steps(self.steps, raw, self.data.y_train)
+        self.train.attrs = raw.attrs
+        self.test, in_test = self.preprocessed(self.data.X_test)
+        self.n_filled = sum(len(changes) for changes in (in_training, in_test) if changes is not None)
+        self.selector.fit(self.train, self.data.y_train, self.data.groups_train)
         self.validation = self.validate()
         self.audit = audit_with_labels(self.selector, self.test, self.data.y_test)
 
-    def preprocessed(self, X: pd.DataFrame) -> pd.DataFrame:
-        """Spectra after the steps, which are fitted to the training set."""
-        return preprocess(X, self.preprocessing, self.data.X_train, self.data.y_train)
+    def preprocessed(self, X: pd.DataFrame) -> Preprocessed:
+        """Spectra after the steps, which were fitted to the training set."""
+        values, changes = apply_steps(self.steps, X)
+        return Preprocessed(pd.DataFrame(values, X.index, X.columns), changes)
 
     def validate(self) -> Validation | None:
         """The validation. A cleaner learns from the rows, so it is fitted anew in each fold."""
         model, X = self.selector, self.train
         if asks_to_clean(self.preprocessing):
-            steps = preprocessing_steps(self.preprocessing, X.shape[1])
-            model, X = make_pipeline(*steps, self.selector), self.data.X_train
+            model, X = make_pipeline(*self.steps, self.selector), self.data.X_train
         labels, groups = self.data.y_train, self.data.groups_train
         return validate_if_possible(model, X, labels, groups, progress=self.selector.progress)
 
@@ -117,10 +122,7 @@ def overview(found: Exploration) -> View:
         f"Not conforming to their label: {(~found.audit['conforms']).sum()}. "
     )
     if asks_to_clean(found.preprocessing):
-        raw = found.data.X_train
-        cleaner = CellCleaner().fit(raw, found.data.y_train)
-        n_filled = len(cleaner.changes(raw)) + len(cleaner.changes(found.data.X_test))
-        caption += f"Cells filled by the cleaner: {n_filled}. "
+        caption += f"Cells filled by the cleaner: {found.n_filled}. "
     if found.validation is not None:
         caption += f"Validated accuracy: {with_interval(found.validation.accuracy, found.validation.interval)}."
     return View(snapshot(figure), caption)
@@ -215,7 +217,7 @@ def planted_view(found: Exploration, fault: Fault, log_density: LogDensity | Non
     """One test sample with the fault, and the verdict on it."""
     raw = found.data.X_test.iloc[[fault.position]]
     altered = raw if fault.kind == "none" else FAULTS[fault.kind](raw, fault.size)
-    spectrum = found.preprocessed(altered)
+    spectrum = found.preprocessed(altered).table
     label = found.audit["label"].iloc[[fault.position]]
     by_audit = verdict_in_words(audit_with_labels(found.selector, spectrum, label).iloc[0])
     by_density = rank_in_words(found, spectrum, fault.position, log_density)

@@ -15,7 +15,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...checking.validation import Validation
-from ..cell_map import plot_cell_map
+from ..cell_map import draw_cell_map
 from ..damage import cleaning_in_words, damage_in_words, hits_in_words
 from ..differences import plot_differences, plot_scores
 from ..findings import Fitted
@@ -67,15 +67,13 @@ def bad_cells(model: Any, X: pd.DataFrame, y: Any, names: pd.Index, changes: pd.
     if changes is not None:
         lines = cleaning_in_words(model, changes, names)
     elif damage_in_words(X, y, names):
-        hits = hits_in_words(model, CellCleaner().fit(X, y).changes(X), names)
-        lines = [
-            "These cells look bad, and were used as they are. A CellCleaner (the step clean) would fill them.",
-            hits,
-        ]
+        changes = CellCleaner().fit(X, y).changes(X)
+        unmended = "These cells look bad, and were used as they are. A CellCleaner (the step clean) would fill them."
+        lines = [unmended, hits_in_words(model, changes, names)]
     else:
         return {}
     named = X.set_axis(names)
-    picture = embedded_picture(lambda figure: plot_cell_map(named, fitted=model, ax=figure.subplots()), 4.5)
+    picture = embedded_picture(lambda figure: draw_cell_map(named, changes, model, figure.subplots()), 4.5)
     return {"cells": lines, "cell_map": picture}
 
 # %% ../../../nbs/display/report/02_pictures.ipynb #0155a828
