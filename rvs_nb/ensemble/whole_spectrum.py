@@ -129,9 +129,6 @@ class WholeSpectrumMembers:
     def log_peaks(self) -> FloatArray:
         return log_peaks(self.priors, np.zeros(self.means.shape[:2]), self.offsets.shape[1])
 
-    def reads(self, n_columns: int) -> BoolArray:
-        return np.tile(np.isin(np.arange(n_columns), self.used), (2, 1))
-
 
 def as_members(features: Features, fits: tuple[RidgeFit, RidgeFit], counts: IntArray) -> WholeSpectrumMembers:
     """The two fits as members that read a sample's variables. `counts` are the kept observations of each class."""

@@ -18,7 +18,7 @@ import pandas as pd
 from ..common.axis import axis_points, axis_value, spectral_axis
 from ..common.options import option
 from .by_row import is_damaged_point
-from .cells import Grid, block_values, read_block, without_thousands
+from .cells import Grid, NoNumbers, block_values, read_block, without_thousands
 from .head import Head, check_length, filled_width
 from rvs_nb.reading.parts import (
     BY_COLUMN,
@@ -225,9 +225,7 @@ def _read_columns(
     blank = [k for k in right if not head.rows[top][k].strip() and not any(head.column(k))]
     filled = sorted(set(right) - {*blank, *further})
     if not filled or not head.cells(top, after=side):
-        raise ValueError(
-            f"The file has only one column. Check the file, or set {option('sep')} or {option('samples')}."
-        )
+        raise NoNumbers(f"The file has only one column. Check the file, or set {option('sep')} or {option('samples')}.")
     numbers = grid.numbers_from(head.numbers[top])
     decimal = settings.decimal or head.decimal(top, filled, grid.sep)
     if further:  # a row ends early where a shorter spectrum has ended

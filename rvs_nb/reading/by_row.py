@@ -17,7 +17,7 @@ import pandas as pd
 from ..common.axis import axis_points, axis_value, spectral_axis
 from ..common.options import option
 from ..common.user_warnings import counted_noun, warn
-from .cells import Grid, block_values, read_block, to_number, without_thousands
+from .cells import Grid, NoNumbers, block_values, read_block, to_number, without_thousands
 from .head import SPREADSHEET_ERROR, Head, filled_width
 from .parts import NO_HEADER, Field, Parts, Settings, average_repeats
 from rvs_nb.reading.words import (
@@ -221,7 +221,7 @@ def _without_copies_of_axis(parts: Parts) -> Parts:
 # %% ../../nbs/reading/08_by_row.ipynb #25c511eb
 def _check_has_variables(columns: Sequence[int]) -> None:
     if not columns:
-        raise ValueError(
+        raise NoNumbers(
             f"No column holds a variable. Check the file, or set {option('sep')}, {option('header')} or "
             f"{option('samples')}."
         )

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['ENCODINGS', 'Grid', 'text_grid', 'grid_of', 'find_encoding', 'table_encoding', 'decode', 'as_ascii', 'filled_lines',
-           'split', 'join', 'find_sep', 'read_block', 'how_to_fill', 'block_values', 'find_decimal', 'to_number',
-           'without_thousands']
+           'split', 'join', 'find_sep', 'read_block', 'NoNumbers', 'EmptyCell', 'how_to_fill', 'block_values',
+           'find_decimal', 'to_number', 'without_thousands']
 
 # %% ../../nbs/reading/05_cells.ipynb #ee098b95
 import csv
@@ -269,6 +269,14 @@ def _parse_as_one_column(lines: list[str], sep: str, width: int, text: list[int]
     return block.join(words.set_axis(text, axis=1))
 
 # %% ../../nbs/reading/05_cells.ipynb #7e727950
+class NoNumbers(ValueError):
+    """The file holds no table of numbers."""
+
+
+class EmptyCell(ValueError):
+    """A cell that should hold a number has nothing in it."""
+
+
 def how_to_fill() -> str:
     """The remedy for empty cells."""
     return f"To have empty cells filled by a CellCleaner, add {option('allow_empty_cells', True)}."
@@ -298,7 +306,8 @@ def block_values(
         if cell.casefold() in MISSING:
             advice += f", or keep only the sound parts of a spectrum with {option('ranges')}"
         remedy = f" {how_to_fill()}" if cell.casefold() in MISSING else ""
-        raise ValueError(f"Row {block.index[i]}, column {names[j]} {what}. Correct the cell, or {advice}.{remedy}")
+        kind = ValueError if cell else EmptyCell
+        raise kind(f"Row {block.index[i]}, column {names[j]} {what}. Correct the cell, or {advice}.{remedy}")
     return values
 
 # %% ../../nbs/reading/05_cells.ipynb #b2a6220f

@@ -20,6 +20,7 @@ from ..common.axis import axis_values
 from ..common.options import option
 from ..common.parallel import counted, progress_bar
 from ..common.user_warnings import collected_warnings, listed, warn
+from .cells import NoNumbers
 from .files import Files, naming, without_gzip
 from .formats import file_parts
 from .parts import Field, Parts, Settings, on_one_axis
@@ -86,9 +87,7 @@ def _spectra_of(data: bytes, settings: Settings) -> Parts:
         try:
             parts = file_parts(data, replace(settings, samples=samples))
         except ValueError as error:
-            has_no_numbers = str(error).startswith(("No column holds", "The file has only one"))
-            if not has_no_numbers:
-                failure = error
+            failure = failure if isinstance(error, NoNumbers) else error
             continue
         has_axis = axis_values(parts.names) is not None and not parts.names[0].startswith("x1")
         is_first_guess = settings.samples == "auto" and samples == "columns"

@@ -17,7 +17,7 @@ from statistics import median
 from ..common.axis import axis_value
 from ..common.options import option
 from ..common.user_warnings import counted_noun, warn
-from .cells import Grid, find_decimal, without_thousands
+from .cells import Grid, NoNumbers, find_decimal, without_thousands
 from .parts import NO_HEADER, Settings
 from rvs_nb.reading.words import (
     MISSING,
@@ -233,7 +233,7 @@ def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
         if sum(is_number(row[j]) for row in rows) >= len(rows) / 2:
             numeric.append(j)
     if not numeric:
-        raise ValueError(f"No column holds numbers. Check the file, or set {option('sep')} and {option('decimal')}.")
+        raise NoNumbers(f"No column holds numbers. Check the file, or set {option('sep')} and {option('decimal')}.")
     return numeric[:: max(1, len(numeric) // 150)]
 
 # %% ../../nbs/reading/07_head.ipynb #f910fefc

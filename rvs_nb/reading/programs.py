@@ -25,7 +25,7 @@ from ..common.axis import axis_value, spectral_axis
 from ..common.options import option
 from ..common.user_warnings import listed, warn
 from .by_row import parts_by_row
-from .cells import Grid, as_ascii, decode, join, split, table_encoding
+from .cells import EmptyCell, Grid, as_ascii, decode, join, split, table_encoding
 from .files import PIECE, Allowance, check_spread, damaged, library_reading, load_mat, open_zip
 from .head import read_head
 from .parts import Field, Parts, Settings, array_parts
@@ -208,7 +208,7 @@ def naming_formulas(grid: Grid) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(message if "is empty" in str(error) else f"{message} As it is: {error}") from None
+        raise ValueError(message if isinstance(error, EmptyCell) else f"{message} As it is: {error}") from None
     warn(message)
 
 
