@@ -3,6 +3,7 @@
 import json
 import tracemalloc
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,9 @@ from rvs_nb.data.adulteration import spoil_cells
 from rvs_nb.data.preprocessing import preprocess, preprocessing_steps
 from rvs_nb.display.cell_map import plot_cell_map
 from rvs_nb.display.damage import damage_in_words
-from rvs_nb.method.pipelines import SpectralPipeline, named_steps
+from rvs_nb.display.report import pictures
+from rvs_nb.method import cell_cleaner
+from rvs_nb.method.pipelines import SpectralPipeline, as_spectral, named_steps
 from tools.benchmarks.protocol import ALL_DATA_SETS, load_data_set
 
 FILES = Path(__file__).parents[1] / "files"
@@ -188,6 +191,27 @@ def test_real_data_raise_no_alarm_until_they_are_spoiled(data_folder, name):
     assert damage_in_words(X, y, X.index) == damage_in_words(X, None, X.index) == []
     (warning,) = damage_in_words(spoil_cells(X.iloc[:200, :300], 0.02)[0], y[:200], X.index[:200])
     assert "spikes" in warning
+
+
+def test_a_command_looks_at_the_cells_once_to_fill_and_count_them(monkeypatch, capsys):
+    looks = Mock(wraps=cell_cleaner.inspect_cells)
+    monkeypatch.setattr(cell_cleaner, "inspect_cells", looks)
+    assert main(["labels", str(FILES / "frequent_spikes.csv"), "--groups", "none"]) == 0
+    assert "filled 15 cells" in capsys.readouterr().err and looks.call_count == 1
+
+
+def test_the_map_of_a_report_spares_what_marks_a_class_as_its_words_do(monkeypatch):
+    X, y = spectra(90, 0)
+    y[:2] = 3
+    X.iloc[:2, 30] += 3  # the mark of a class of two, which looks like two spikes without the labels
+    for row in range(20, 50, 3):
+        X.iloc[row, row + 20] += 3
+    assert 30 in CellCleaner().fit(X).changes(X)["column"].to_numpy()
+    drawn = Mock()
+    monkeypatch.setattr(pictures, "draw_cell_map", drawn)
+    pictures.bad_cells(as_spectral(TBICSelector().fit(X, y)), X, y, X.index, changes=None)
+    marked = drawn.call_args.args[1]
+    assert set(range(20, 50, 3)) <= set(marked["row"]) and 30 not in marked["column"].to_numpy()
 
 
 def test_the_cell_map_marks_directions_and_the_selected_variables():
