@@ -514,6 +514,9 @@ SpectralPipeline.__doc__ = f"""{SpectralPipeline.__doc__}
     are preprocessed. `load` returns one for any saved pipeline. The estimator is its last step, `pipeline[-1]`,
     and `pipeline[:-1]` is the preprocessing alone. A fit that fails leaves the earlier one as it was.
 
+    A step of your own passes the names on if it declares them, as with `OneToOneFeatureMixin`, or with
+    `feature_names_out="one-to-one"` in a `FunctionTransformer`. Otherwise the variables after it are only numbered.
+
     Examples
     --------
     >>> from chemotools.scatter import StandardNormalVariate
