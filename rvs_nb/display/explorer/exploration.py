@@ -52,7 +52,7 @@ class Exploration:
         self.data = self.source.challenge
         check_cells(self.source, self.preprocessing)
         raw = self.data.X_train
-        self.steps = preprocessing_steps(self.preprocessing, max(11, raw.shape[1]))
+        self.steps = preprocessing_steps(self.preprocessing, max(11, raw.shape[1]), raw.attrs.get("quantity"))
         check_spectra(self.source.spectra.X.to_numpy(), self.steps, self.preprocessing)
         self.train, in_training = fit_steps(self.steps, raw, self.data.y_train)
         self.train.attrs = raw.attrs
