@@ -124,6 +124,9 @@ def preprocess(X: Any, method: str, training: Any = None, y: Any = None) -> Any:
     learnt_from = pd.DataFrame(values if training is None else np.asarray(training, float), columns=columns)
     transformed = fit_steps([step.set_output(transform="default") for step in steps], learnt_from, y).table
     values = transformed.to_numpy(copy=True) if training is None else apply_steps(steps, pd.DataFrame(values))[0]
+    if len(steps) > 1 and np.isnan(values).any():  # a cleaner alone leaves such a row as it was, with a warning
+        row = np.isnan(values).any(axis=1).argmax()
+        raise ValueError(f"The row at position {row} is mostly empty, or has values that {method} cannot use. Drop it.")
     result = _like(frame, values)
     if quantity and any(isinstance(step, IntensityConversion) for step in steps):
         result.attrs["quantity"] = "absorbance"

@@ -193,6 +193,15 @@ def test_real_data_raise_no_alarm_until_they_are_spoiled(data_folder, name):
     assert "spikes" in warning
 
 
+@pytest.mark.filterwarnings("ignore:More than half")
+def test_preprocess_refuses_a_new_row_that_cannot_be_filled_before_another_step():
+    X = spectra(60, 0)[0]
+    new = X[:3].copy()
+    new.iloc[1, 10:] = np.nan
+    with pytest.raises(ValueError, match="position 1 is mostly empty"):
+        preprocess(new, "clean,snv", X)
+
+
 def test_a_command_looks_at_the_cells_once_to_fill_and_count_them(monkeypatch, capsys):
     looks = Mock(wraps=cell_cleaner.inspect_cells)
     monkeypatch.setattr(cell_cleaner, "inspect_cells", looks)
