@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['CORRECTIONS', 'FILTERS', 'PREPROCESSING', 'preprocessing_steps', 'asks_to_clean', 'preprocessing_step', 'preprocess',
-           'check_spectra', 'in_ranges']
+           'steps_for_table', 'in_ranges']
 
 # %% ../../nbs/data/07_preprocessing.ipynb #1c03f003
 import re
@@ -119,8 +119,7 @@ def preprocess(X: Any, method: str, training: Any = None, y: Any = None) -> Any:
     columns = getattr(frame, "columns", None)
     values = _spectra_of(frame, columns, asks_to_clean(method))
     quantity = X.attrs.get("quantity") if isinstance(X, pd.DataFrame) else None
-    steps = preprocessing_steps(method, max(11, values.shape[1]), quantity)  # a shorter table is refused just below
-    check_spectra(values, steps, method)
+    steps = steps_for_table(method, values, quantity)
     learnt_from = pd.DataFrame(values if training is None else np.asarray(training, float), columns=columns)
     transformed = fit_steps([step.set_output(transform="default") for step in steps], learnt_from, y).table
     values = transformed.to_numpy(copy=True) if training is None else apply_steps(steps, pd.DataFrame(values))[0]
@@ -133,11 +132,13 @@ def preprocess(X: Any, method: str, training: Any = None, y: Any = None) -> Any:
     return result
 
 # %% ../../nbs/data/07_preprocessing.ipynb #b36a7f0b
-def check_spectra(values: FloatArray, steps: list[Any], method: str) -> None:
-    """Raise a ValueError if the steps are for spectra, and these rows are none."""
+def steps_for_table(method: str, values: FloatArray, quantity: str | None) -> list[Any]:
+    """The steps that `method` names; a ValueError if they are for spectra, and these rows are none."""
+    steps = preprocessing_steps(method, max(11, values.shape[1]), quantity)  # a shorter table is refused just below
     needs_spectra = any(not isinstance(step, CellCleaner) for step in steps)
     if needs_spectra and (values.shape[1] < 11 or not np.ptp(values, axis=1).all()):
         raise ValueError(f"{method} needs spectra of 11 or more points, none of them flat. Use no preprocessing.")
+    return steps
 
 
 def _spectra_of(table: Any, columns: Any, allow_empty: bool) -> FloatArray:

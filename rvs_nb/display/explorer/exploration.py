@@ -24,7 +24,7 @@ from ...checking.validation import Validation, validate_if_possible
 from ...common.arrays import FloatArray, IntArray
 from ...common.user_warnings import listed, warn
 from ...data.adulteration import FAULTS, USUAL_SIZES
-from ...data.preprocessing import asks_to_clean, check_spectra, preprocessing_steps
+from ...data.preprocessing import asks_to_clean, steps_for_table
 from ..damage import damage_in_words
 from ..differences import plot_differences
 from .sources import Source
@@ -52,8 +52,7 @@ class Exploration:
         self.data = self.source.challenge
         check_cells(self.source, self.preprocessing)
         raw = self.data.X_train
-        self.steps = preprocessing_steps(self.preprocessing, max(11, raw.shape[1]), raw.attrs.get("quantity"))
-        check_spectra(self.source.spectra.X.to_numpy(), self.steps, self.preprocessing)
+        self.steps = steps_for_table(self.preprocessing, self.source.spectra.X.to_numpy(), raw.attrs.get("quantity"))
         self.train, in_training = fit_steps(self.steps, raw, self.data.y_train)
         self.train.attrs = raw.attrs
         self.test, in_test = self.preprocessed(self.data.X_test)
