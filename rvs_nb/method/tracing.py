@@ -77,7 +77,11 @@ def reach_of(step: Any, origins: IntArray | None) -> Any:
     return sparse.block_diag(blocks, format="csr")
 
 
-POINTWISE = ("IntensityConversion", "StandardScaler", "SimpleImputer", "KNNImputer", "IterativeImputer")
+POINTWISE = (
+    "IntensityConversion",
+    *("StandardScaler", "MinMaxScaler", "MaxAbsScaler", "RobustScaler", "PowerTransformer", "QuantileTransformer"),
+    *("SimpleImputer", "KNNImputer", "IterativeImputer"),
+)
 
 
 def is_pointwise(step: Any) -> bool:

@@ -17,7 +17,7 @@ from sklearn.decomposition import PCA
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline, make_pipeline, make_union
-from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, RobustScaler, StandardScaler
 
 from rvs_nb import REDDA, TBICSelector, validate
 from rvs_nb.data.preprocessing import preprocessing_steps
@@ -107,6 +107,7 @@ class Doubling(OneToOneFeatureMixin, BaseEstimator):
         (FunctionTransformer(np.arcsinh), 1),
         (Doubling(), 1),
         (SimpleImputer(), 1),
+        (make_column_transformer((MinMaxScaler(), slice(30)), (RobustScaler(), slice(30, 60))), 1),
         (OrthogonalSignalCorrection(1), 60),
     ],
 )
